@@ -1,0 +1,1 @@
+"""Away quotes, the PBBO and routing."""

@@ -1,0 +1,1 @@
+"""Ranking, the own quote, and the state of one symbol."""

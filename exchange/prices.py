@@ -1,0 +1,66 @@
+"""Prices are integers, in millionths of a dollar, so that every midpoint is exact.
+
+Inside the book a price is *signed*: positive for a buy and negative for a sell. Higher is then
+more aggressive on both sides, and a contra order's price is the negative of its own.
+"""
+
+import re
+
+Price = int
+
+DOLLAR = 1_000_000
+CENT = DOLLAR // 100
+SUB_PENNY = DOLLAR // 10_000
+MAX_PRICE = 1_000_000 * DOLLAR - CENT
+
+UNBOUNDED = 1 << 60
+"""The signed price of a missing offer or band: above every real one."""
+
+_DECIMAL = re.compile(r"(?=\.?[0-9])0*([0-9]{0,9})(?:\.([0-9]{0,6})0*)?")
+
+
+def mpv(price: Price) -> Price:
+    """The minimum price variation at a price (Rule 7.6)."""
+    return SUB_PENNY if -DOLLAR < price < DOLLAR else CENT
+
+
+def on_mpv(price: Price) -> bool:
+    return price % mpv(price) == 0
+
+
+def below(price: Price) -> Price:
+    """The nearest valid price that is less aggressive than a signed price."""
+    return round_down(price - 1)
+
+
+def round_down(price: Price) -> Price:
+    """The nearest valid price that is no more aggressive than a signed price."""
+    return price - price % mpv(price)
+
+
+def unsigned(price: Price | None) -> Price | None:
+    return None if price is None or price == UNBOUNDED else abs(price)
+
+
+def parse_price(text: str) -> Price:
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        raise ValueError(f"{text[:40]!r} is not a price: write it like 10.05, to at most 6 places")
+    return int(match[1] + (match[2] or "").ljust(6, "0"))
+
+
+def format_price(price: Price) -> str:
+    """At least two decimals, and no trailing zero beyond them."""
+    dollars, fraction = divmod(price, DOLLAR)
+    if fraction % CENT == 0:
+        return f"{dollars}.{fraction // CENT:02}"
+    return f"{dollars}.{fraction:06}".rstrip("0")
+
+
+def check_market_price(price: Price) -> Price:
+    """Return a price that can be quoted or be a band, or raise ValueError with the cause."""
+    if not 0 < price <= MAX_PRICE:
+        raise ValueError(f"a price must be above 0 and at most {format_price(MAX_PRICE)}")
+    if not on_mpv(price):
+        raise ValueError(f"{format_price(price)} is not a multiple of {format_price(mpv(price))}")
+    return price

@@ -1,0 +1,1 @@
+"""Everything that touches the outside. Imports `exchange`, never the reverse."""
