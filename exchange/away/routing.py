@@ -1,0 +1,41 @@
+"""When an order routes, and where (Rule 7.37(b))."""
+
+from exchange.book.book import Book, Route
+from exchange.book.order import Order, Place
+from exchange.events import Routed
+from exchange.reasons import Reason
+from exchange.rules.pricing import limit_of
+
+
+def can_route(order: Order) -> bool:
+    """Whether the away offer is within the order's limit and both bands."""
+    side = order.side
+    return order.routable and -side.contra.band <= side.away.best <= limit_of(order)
+
+
+def route(book: Book, place: Place) -> None:
+    """Send shares to the markets that quote the away offer, for their quoted size."""
+    order, away = place.order, place.order.side.away
+    price = away.best
+    for market, size in away.at_best():
+        quantity = min(size, place.quantity)
+        if not quantity:
+            break
+        deal_id = book.tape.next_deal()
+        book.emit(
+            Routed(
+                Reason.ROUTES,
+                book.quotes,
+                order.id,
+                book.symbol,
+                deal_id,
+                market,
+                quantity,
+                abs(price),
+            )
+        )
+        book.routes[deal_id] = Route(order.id, market, quantity, abs(price))
+        book.draw(place, quantity)
+        order.routed += quantity
+        # Routed shares come off the quote until the market sends a new one.
+        away.update(market, price, size - quantity)

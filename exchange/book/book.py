@@ -1,0 +1,138 @@
+"""The state of one symbol. It holds no rules: those are in `exchange.rules`."""
+
+from typing import NamedTuple
+
+from exchange.away.quotes import Quotes
+from exchange.book.order import Order, Place
+from exchange.book.side import BookSide
+from exchange.events import Event, Part, Priced
+from exchange.orders import Listing, Side
+from exchange.prices import UNBOUNDED, Price, unsigned
+from exchange.reasons import Reason
+from exchange.rules.rulebooks import Rulebook
+
+
+class Tape:
+    """What all books share: the current command's events, and the numbering of deals."""
+
+    __slots__ = ("deals", "events")
+
+    def __init__(self) -> None:
+        self.events: list[Event] = []
+        self.deals = 0
+
+    def next_deal(self) -> int:
+        self.deals += 1
+        return self.deals
+
+
+class Route(NamedTuple):
+    """Shares at an away market that has not answered yet."""
+
+    order_id: int
+    market: str
+    quantity: int
+    price: Price
+
+
+class Book:
+    def __init__(self, listing: Listing, rulebook: Rulebook, tape: Tape) -> None:
+        self.listing = listing
+        self.symbol = listing.symbol
+        self.round_lot = listing.round_lot
+        self.rulebook = rulebook
+        self.tape = tape
+        self.buys = BookSide(1, listing.round_lot)
+        self.sells = BookSide(-1, listing.round_lot)
+        self.buys.contra, self.sells.contra = self.sells, self.buys
+        self.sides = (self.buys, self.sells)
+        self.orders: dict[int, Order] = {}
+        self.routes: dict[int, Route] = {}
+        self.quotes = Quotes()
+        self.last_sale: Price | None = None
+        self.step = 0
+        self.tickets = 0
+        self.drawn_down: dict[Order, None] = {}
+        """Reserve Orders that may need a new child."""
+
+    def side(self, side: Side) -> BookSide:
+        return self.buys if side is Side.BUY else self.sells
+
+    def emit(self, event: Event) -> None:
+        self.tape.events.append(event)
+
+    def next_step(self) -> int:
+        self.step += 1
+        return self.step
+
+    def next_ticket(self) -> int:
+        self.tickets += 1
+        return self.tickets
+
+    def take_pbbo(self) -> None:
+        """Work out the PBBO afresh. Between calls it is held, whatever trades."""
+        buys, sells = self.sides
+        quotes = Quotes(
+            unsigned(sells.away.best),
+            unsigned(buys.away.best),
+            buys.display.quote(self.round_lot),
+            unsigned(sells.display.quote(self.round_lot)),
+        )
+        if quotes == self.quotes:
+            return
+        self.quotes = quotes
+        pbb, pbo, midpoint = quotes.pbb, quotes.pbo, quotes.midpoint
+        buys.pbo = UNBOUNDED if pbo is None else pbo
+        sells.pbo = UNBOUNDED if pbb is None else -pbb
+        buys.midpoint = midpoint
+        sells.midpoint = None if midpoint is None else -midpoint
+        buys.stale = sells.stale = True
+
+    def post(self, place: Place, reason: Reason, in_group: bool = False) -> None:
+        """Give a priced place the latest working time of its step, and put it on the book."""
+        place.set_time(place.step, self.next_ticket())
+        place.order.places.append(place)
+        place.order.side.add(place, in_group)
+        self.announce(place, reason)
+
+    def announce(self, place: Place, reason: Reason) -> None:
+        self.emit(
+            Priced(
+                reason,
+                self.quotes,
+                place.order.id,
+                place.part,
+                place.quantity,
+                unsigned(place.working),
+                unsigned(place.display),
+                place.group is not None,
+            )
+        )
+
+    def draw(self, place: Place, quantity: int) -> None:
+        """Take shares from a place, which may be an arriving order's and not on the book yet."""
+        order = place.order
+        if place not in order.places:
+            place.quantity -= quantity
+            return
+        if quantity < place.quantity:
+            order.side.resize(place, -quantity)
+        else:
+            order.side.remove(place)
+            order.places.remove(place)
+            place.quantity = 0
+        if place.part is Part.CHILD:
+            self.drawn_down[order] = None
+
+    def withdraw(self, order: Order) -> None:
+        """Take all of an order's places off the book."""
+        for place in order.places:
+            order.side.remove(place)
+            place.quantity = 0
+        order.places.clear()
+
+    def fill(self, order: Order, quantity: int) -> None:
+        order.filled += quantity
+        order.open -= quantity
+        if not order.open:
+            del self.orders[order.id]

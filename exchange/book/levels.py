@@ -1,0 +1,111 @@
+"""Places in rank order: by working price, priority category and working time (Rule 7.36)."""
+
+from bisect import bisect_left, insort
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+from heapq import merge
+from operator import attrgetter
+
+from exchange.book.midpoint import MidpointGroup
+from exchange.book.order import Place
+from exchange.orders import Priority
+from exchange.prices import UNBOUNDED, Price
+
+_TIME = attrgetter("time")
+
+Key = tuple[Price, int]
+"""A working price and the negated priority category, so that the higher key ranks first."""
+
+
+def key_of(working: Price, priority: Priority) -> Key:
+    return working, -priority
+
+
+class Levels:
+    """One side's queues. The midpoint group is kept apart, and merged in when they are read."""
+
+    __slots__ = ("_keys", "_queues", "group", "waiting")
+
+    def __init__(self) -> None:
+        self._queues: dict[Key, OrderedDict[Place, None]] = {}
+        self._keys: list[Key] = []
+        self.group = MidpointGroup()
+        self.waiting: dict[Place, None] = {}
+        """Places with no working price, other than the group's members."""
+
+    @property
+    def best(self) -> Price:
+        best = self._keys[-1][0] if self._keys else -UNBOUNDED
+        group = self.group
+        return max(best, group.working) if group.size and group.working is not None else best
+
+    def __iter__(self) -> Iterator[Place]:
+        """Every place that has a working price. The book must not change meanwhile."""
+        group = self.group
+        group_key = None
+        if group.size and group.working is not None:
+            group_key = key_of(group.working, Priority.NON_DISPLAYED)
+        for key in reversed(self._keys):
+            queue: Iterable[Place] = self._queues[key]
+            if group_key is not None and key <= group_key:
+                if key == group_key:
+                    queue = merge(queue, group, key=_TIME)
+                else:
+                    yield from group
+                group_key = None
+            yield from queue
+        if group_key is not None:
+            yield from group
+
+    def all(self) -> list[Place]:
+        """Every place in rank order, with those that wait last."""
+        waiting = [*self.waiting, *(self.group if self.group.working is None else ())]
+        return [*self, *sorted(waiting, key=_TIME)]
+
+    def has(self, working: Price, priority: Priority) -> bool:
+        return key_of(working, priority) in self._queues
+
+    def above(self, price: Price, priority: Priority) -> Iterator[Place]:
+        """The places of one category that work above a price, the group aside."""
+        for key in reversed(self._keys):
+            if key[0] <= price:
+                return
+            if key[1] == -priority:
+                yield from self._queues[key]
+
+    def append(self, place: Place) -> None:
+        working = place.working
+        if working is None:
+            self.waiting[place] = None
+            return
+        key = key_of(working, place.priority)
+        queue = self._queues.get(key)
+        if queue is None:
+            queue = self._queues[key] = OrderedDict()
+            insort(self._keys, key)
+        queue[place] = None
+
+    def remove(self, place: Place) -> bool:
+        """Take a place out, and say whether that emptied its queue."""
+        if place.group is not None:
+            self.group.remove(place)
+            return False
+        working = place.working
+        if working is None:
+            del self.waiting[place]
+            return False
+        key = key_of(working, place.priority)
+        queue = self._queues[key]
+        del queue[place]
+        if queue:
+            return False
+        del self._queues[key]
+        del self._keys[bisect_left(self._keys, key)]
+        return True
+
+    def sort_queue_of(self, place: Place) -> None:
+        """Restore time order after appending a place that kept an earlier working time."""
+        if place.working is not None:
+            queue = self._queues[key_of(place.working, place.priority)]
+            for each in sorted(queue, key=_TIME):
+                queue.move_to_end(each)

@@ -1,0 +1,139 @@
+"""An open order, and its places in the queue."""
+
+from __future__ import annotations
+
+from enum import StrEnum, auto
+from typing import TYPE_CHECKING, NamedTuple
+
+from exchange.events import Part
+from exchange.orders import OrderType, Priority, Terms
+from exchange.prices import Price
+from exchange.reasons import Reason
+
+if TYPE_CHECKING:
+    from exchange.book.midpoint import MidpointGroup
+    from exchange.book.side import BookSide
+
+
+class Kind(StrEnum):
+    """The paragraph of Rule 7.31 that prices an order."""
+
+    LIMIT = auto()
+    NON_DISPLAYED = auto()
+    MPL = auto()
+    ALO = auto()
+
+    @staticmethod
+    def of(terms: Terms) -> Kind:
+        if terms.type is OrderType.MPL:
+            return Kind.MPL
+        if terms.alo:
+            return Kind.ALO
+        return Kind.NON_DISPLAYED if terms.hidden else Kind.LIMIT
+
+
+class PendingReplace(NamedTuple):
+    order_id: int
+    terms: Terms
+
+
+class Order:
+    __slots__ = (
+        "ending",
+        "filled",
+        "id",
+        "kind",
+        "limit",
+        "open",
+        "pending_replace",
+        "places",
+        "routable",
+        "routed",
+        "side",
+        "terms",
+    )
+
+    def __init__(self, order_id: int, terms: Terms, side: BookSide, filled: int = 0) -> None:
+        assert terms.limit is not None
+        self.id = order_id
+        self.terms = terms
+        self.side = side
+        self.kind = Kind.of(terms)
+        self.limit: Price = terms.limit * side.sign
+        self.routable = self.kind is Kind.LIMIT and (
+            terms.routable or not (terms.ioc or terms.iso or terms.non_routable)
+        )
+        self.filled = filled
+        self.open = terms.quantity - filled
+        """Shares that are neither filled nor cancelled, routed ones included."""
+        self.routed = 0
+        self.places: list[Place] = []
+        self.ending: Reason | None = None
+        """Why it will be cancelled once its routed shares are answered."""
+        self.pending_replace: PendingReplace | None = None
+
+
+class Place:
+    """Shares of one order that rank together. Prices are signed.
+
+    Its working time is the step of the book in which it was priced, and then a ticket that
+    orders it within that step.
+    """
+
+    __slots__ = (
+        "_step",
+        "_woke_from",
+        "_working",
+        "display",
+        "group",
+        "order",
+        "part",
+        "priority",
+        "quantity",
+        "ticket",
+    )
+
+    def __init__(self, order: Order, quantity: int, step: int, part: Part = Part.WHOLE) -> None:
+        self.order = order
+        self.quantity = quantity
+        self.part = part
+        self._working: Price | None = None
+        self.display: Price | None = None
+        self.priority = Priority.NON_DISPLAYED
+        self._step = step
+        self.ticket = 0
+        self._woke_from: int | None = None
+        self.group: MidpointGroup | None = None
+
+    @property
+    def working(self) -> Price | None:
+        return self._working if self.group is None else self.group.working
+
+    @property
+    def step(self) -> int:
+        return self._step if self.group is None else max(self._step, self.group.step)
+
+    @property
+    def time(self) -> tuple[int, int]:
+        return self.step, self.ticket
+
+    @property
+    def woke_from(self) -> int | None:
+        """If its working time ended a wait, the step of the working time before that."""
+        group = self.group
+        if group is None or self._step >= group.step:
+            return self._woke_from
+        return None if group.woke_from is None else max(self._step, group.woke_from)
+
+    def set_prices(self, working: Price | None, display: Price | None) -> None:
+        self._working, self.display = working, display
+        displayed = display is not None and display == working
+        self.priority = Priority.DISPLAYED if displayed else Priority.NON_DISPLAYED
+
+    def set_time(self, step: int, ticket: int, woke_from: int | None = None) -> None:
+        self._step, self.ticket, self._woke_from = step, ticket, woke_from
+
+    def leave_group(self) -> None:
+        """Keep the price and working time that the group gave it."""
+        self._working, self._step, self._woke_from = self.working, self.step, self.woke_from
+        self.group = None

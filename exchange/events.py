@@ -1,0 +1,138 @@
+"""Everything that the venue does. Prices here are unsigned."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from exchange.away.quotes import Quotes
+from exchange.orders import Priority, Side, Terms
+from exchange.prices import Price
+from exchange.reasons import Reason
+
+
+class Part(StrEnum):
+    """Which of an order's places in the queue is meant. Only a Reserve Order has several."""
+
+    WHOLE = "whole"
+    RESERVE = "reserve"
+    CHILD = "child"
+
+
+class _Event(Struct, frozen=True, tag=True, array_like=True, gc=False):
+    reason: Reason
+    quotes: Quotes
+    """The quotes that the rule saw."""
+
+
+class _OrderEvent(_Event, frozen=True):
+    order_id: int
+
+
+class Accepted(_OrderEvent, frozen=True):
+    """A new order, with its prices on entry. `replaces` is the order that it ends, if any."""
+
+    terms: Terms
+    working: Price | None
+    display: Price | None
+    replaces: int | None = None
+
+
+class Rejected(_OrderEvent, frozen=True):
+    detail: str
+
+
+class Priced(_OrderEvent, frozen=True):
+    """A place in the queue is new or has new prices. With no working price, it waits."""
+
+    part: Part
+    quantity: int
+    working: Price | None
+    display: Price | None
+    at_midpoint: bool = False
+    """From here on it moves with each `MidpointMoved`, and has no `Priced` event for that."""
+
+
+class MidpointMoved(_Event, frozen=True):
+    """All of one side's orders at the midpoint have a new working price, or none."""
+
+    symbol: str
+    side: Side
+    working: Price | None
+
+
+class Traded(_OrderEvent, frozen=True):
+    """`order_id` is the taker."""
+
+    provider_id: int
+    deal_id: int
+    quantity: int
+    price: Price
+    provider_priority: Priority
+
+
+class PassedOver(_OrderEvent, frozen=True):
+    """An arriving order could not trade with one that it reached: the first, for each reason."""
+
+    contra_id: int
+    price: Price
+
+
+class Routed(_OrderEvent, frozen=True):
+    """The away market answers with a `RouteAnswer` that names this `deal_id`."""
+
+    symbol: str
+    deal_id: int
+    market: str
+    quantity: int
+    price: Price
+
+
+class AwayFilled(_OrderEvent, frozen=True):
+    deal_id: int
+    market: str
+    quantity: int
+    price: Price
+
+
+class Returned(_OrderEvent, frozen=True):
+    market: str
+    quantity: int
+
+
+class Cancelled(_OrderEvent, frozen=True):
+    """The order has ended with `quantity` shares unfilled."""
+
+    quantity: int
+
+
+class Modified(_OrderEvent, frozen=True):
+    """A replace that kept the order's id and its place in the queue."""
+
+    terms: Terms
+
+
+class RequestPending(_OrderEvent, frozen=True):
+    """A cancel or replace waits. One later event answers it."""
+
+
+class RequestRejected(_OrderEvent, frozen=True):
+    """A cancel or replace is refused, and the order is as it was."""
+
+    detail: str = ""
+
+
+OrderEvent = (
+    Accepted
+    | Rejected
+    | Priced
+    | Traded
+    | PassedOver
+    | Routed
+    | AwayFilled
+    | Returned
+    | Cancelled
+    | Modified
+    | RequestPending
+    | RequestRejected
+)
+Event = OrderEvent | MidpointMoved

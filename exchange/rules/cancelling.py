@@ -1,0 +1,62 @@
+"""Ending an order, on request or on its own instruction."""
+
+from collections.abc import Iterable
+
+from exchange.book.book import Book
+from exchange.book.order import Kind, Order, Place
+from exchange.events import Cancelled
+from exchange.reasons import Reason
+from exchange.rules.pricing import limit_of, locks_displayed
+
+
+def end(book: Book, order: Order, reason: Reason) -> None:
+    """Cancel what is left. With shares away, it leaves the book now and ends on their answer."""
+    book.withdraw(order)
+    if order.routed:
+        order.ending = order.ending or reason
+    else:
+        book.emit(Cancelled(reason, book.quotes, order.id, order.open))
+        order.open = 0
+        del book.orders[order.id]
+
+
+def apply_cancel_instructions(book: Book, places: Iterable[Place]) -> None:
+    """Cancel the orders that asked for that instead of the prices that they now have."""
+    for place in places:
+        if place.quantity:
+            reason = _instruction(book, place)
+            if reason is not None:
+                end(book, place.order, reason)
+
+
+def _instruction(book: Book, place: Place) -> Reason | None:
+    order = place.order
+    terms = order.terms
+    if terms.cancel_if_repriced and place.display not in (None, order.limit):
+        if not terms.alo:
+            return Reason.CANCEL_IF_REPRICED
+        return Reason.DAY_ISO_ALO_CANCEL_IF_REPRICED if terms.iso else Reason.ALO_CANCEL_IF_REPRICED
+    if terms.cancel_at_band and _beyond_band(book, order):
+        return Reason.CANCEL_AT_BAND
+    if book.rulebook.alo_cancels_on_lock and order.kind is Kind.ALO and _stepped_back(place):
+        return Reason.ALO_LOCKS_DISPLAYED
+    return None
+
+
+def _beyond_band(book: Book, order: Order) -> bool:
+    """Rule 7.11(a)(5): it is priced, or could trade, above the upper band."""
+    side = order.side
+    if order.kind is not Kind.MPL:
+        return order.limit > side.band
+    if side.midpoint is None or side.midpoint <= side.band:
+        return False
+    return order.limit > side.band or not book.rulebook.mpl_works_at_its_limit
+
+
+def _stepped_back(place: Place) -> bool:
+    """Whether only a displayed order at its limit keeps an ALO from a higher price."""
+    order = place.order
+    limit, away = limit_of(order), order.side.away.best
+    if place.display == limit or not locks_displayed(order):
+        return False
+    return order.terms.iso or limit < away or (limit == away and place.working != limit)

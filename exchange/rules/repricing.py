@@ -1,0 +1,120 @@
+"""Repricing the resting orders, and handing out their new working times (Rule 7.36(f)).
+
+The result is that of pricing every order again, oldest first. The indexes of `BookSide` only
+leave out those whose prices cannot have changed.
+"""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from exchange.book.book import Book
+from exchange.book.order import Kind, Place
+from exchange.book.side import BookSide
+from exchange.events import MidpointMoved
+from exchange.orders import Priority, Side
+from exchange.prices import UNBOUNDED, Price, unsigned
+from exchange.reasons import Reason
+from exchange.rules import pricing
+
+Rank = tuple[Price, int, int, int]
+"""Sorts first what ranks first, and last what has no working price."""
+
+
+class _Move(NamedTuple):
+    was: Rank
+    place: Place
+    reason: Reason
+
+
+def reprice(book: Book, everything: bool) -> list[Place]:
+    """Reprice what the last change may have moved, and return all that was looked at."""
+    places: dict[Place, None] = {}
+    for side in book.sides:
+        side.stale = False
+        places.update(dict.fromkeys(side.levels.all() if everything else _may_move(side)))
+    oldest_first = sorted(places, key=lambda place: place.order.id)
+    moves = [move for place in oldest_first if (move := _move(book, place)) is not None]
+    for side in book.sides:
+        _retime(book, side, [move for move in moves if move.place.order.side is side])
+    if moves:
+        book.buys.stale = True  # An ALO priced early in the pass did not see the later moves.
+    return oldest_first
+
+
+def _may_move(side: BookSide) -> Iterator[Place]:
+    group, midpoint = side.levels.group, side.midpoint
+    yield from side.held
+    yield from side.levels.above(side.pbo, Priority.NON_DISPLAYED)
+    if midpoint == side.priced_midpoint:
+        return
+    if midpoint is None or side.priced_midpoint is None:
+        yield from side.mpl_off_midpoint
+    else:
+        lower = min(midpoint, side.priced_midpoint)
+        yield from side.mpl_off_midpoint.irange_key(min_key=(lower, 0))
+    if midpoint is not None:
+        yield from group if side.band <= midpoint else group.limited_to(midpoint)
+
+
+def _rank(working: Price | None, priority: Priority, step: int, ticket: int) -> Rank:
+    return (UNBOUNDED if working is None else -working), priority, step, ticket
+
+
+def _move(book: Book, place: Place) -> _Move | None:
+    """Give a place its new prices at once, so that an ALO priced after it sees them."""
+    side = place.order.side
+    midpoint = side.midpoint
+    grouped = place.group is not None
+    if grouped and (midpoint is None or midpoint < pricing.limit_of(place.order)):
+        return None
+    working, display, reason = pricing.while_resting(book, place)
+    if (working, display) == (place.working, place.display):
+        if grouped:  # The band has come down to the midpoint, or the midpoint past its limit.
+            side.remove(place)
+            side.add(place)
+            side.levels.sort_queue_of(place)
+            book.announce(place, reason)
+        return None
+    was = _rank(place.working, place.priority, *place.time)
+    side.remove(place)
+    place.set_prices(working, display)
+    side.add(place)
+    return _Move(was, place, reason)
+
+
+def _retime(book: Book, side: BookSide, moves: list[_Move]) -> None:
+    """Orders repriced together keep their previous rank among themselves.
+
+    The midpoint group is among them when it moves, but its tickets stay as they are. So those
+    that ranked ahead of it get tickets below every other, those that ranked among its members
+    keep theirs, and those behind it get new ones.
+    """
+    side.priced_midpoint = midpoint = side.midpoint
+    group = side.levels.group
+    moves.sort(key=lambda move: move.was)
+    ahead: list[_Move] = []
+    among: list[_Move] = []
+    if group.size and group.working != midpoint:
+        if midpoint is not None:
+            first = _rank(group.working, Priority.NON_DISPLAYED, group.step, -UNBOUNDED)
+            last = _rank(group.working, Priority.NON_DISPLAYED, UNBOUNDED, UNBOUNDED)
+            ahead = [move for move in moves if move.was < first]
+            among = [move for move in moves if first < move.was < last]
+        group.move(midpoint, book.step)
+        reason = Reason.MPL_NO_MIDPOINT if midpoint is None else Reason.MPL_AT_MIDPOINT
+        which = Side.BUY if side is book.buys else Side.SELL
+        book.emit(MidpointMoved(reason, book.quotes, book.symbol, which, unsigned(midpoint)))
+
+    tickets = chain(
+        reversed([-book.next_ticket() for _ in ahead]),
+        [move.place.ticket for move in among],
+        iter(book.next_ticket, None),
+    )
+    for (was, place, reason), ticket in zip(moves, tickets, strict=False):
+        if place.working is not None:  # One that starts to wait keeps its working time.
+            woke = was[0] == UNBOUNDED and place.order.kind is Kind.MPL
+            side.remove(place)
+            place.set_time(book.step, ticket, place.step if woke else None)
+            side.add(place, pricing.follows_midpoint(place))
+        book.announce(place, reason)

@@ -1,0 +1,56 @@
+"""Reserve Orders: reserve interest, and one or two displayed children (Rule 7.31(d)(1))."""
+
+from operator import attrgetter
+
+from exchange.away.routing import can_route
+from exchange.book.book import Book
+from exchange.book.order import Order, Place
+from exchange.events import Part
+from exchange.reasons import Reason
+from exchange.rules import pricing
+from exchange.rules.cancelling import end
+from exchange.rules.trading import sweep
+
+
+def reserve_first(order: Order) -> list[Place]:
+    """An order's places as it gives shares up: reserve interest, then the later child."""
+    return sorted(order.places, key=lambda p: (p.part is Part.RESERVE, p.time), reverse=True)
+
+
+def replenish_all(book: Book) -> list[Place]:
+    """Replenish the orders that need it, in order of arrival, and return their new children."""
+    children = []
+    while book.drawn_down:
+        order = min(book.drawn_down, key=attrgetter("id"))
+        del book.drawn_down[order]
+        children += replenish(book, order)
+    return children
+
+
+def replenish(book: Book, order: Order) -> list[Place]:
+    """Cut a new child if less than a round lot is displayed, and return it."""
+    if not order.places:
+        return []
+    reserve, *children = reserve_first(order)
+    if reserve.part is not Part.RESERVE or sum(c.quantity for c in children) >= book.round_lot:
+        return []
+    if len(children) == 2:
+        later = children[0]
+        order.side.resize(reserve, later.quantity)
+        book.draw(later, later.quantity)
+        book.announce(reserve, Reason.CHILD_RETURNS_TO_RESERVE)
+    if can_route(order):
+        sweep(book, reserve)
+    if not reserve.quantity:
+        return []
+
+    assert order.terms.show is not None
+    child = Place(order, min(order.terms.show, reserve.quantity), book.next_step(), Part.CHILD)
+    working, display, reason = pricing.on_arrival(book, child)
+    if display == 0:
+        end(book, order, Reason.NO_VALID_PRICE)
+        return []
+    child.set_prices(working, display)
+    book.draw(reserve, child.quantity)
+    book.post(child, reason)
+    return [child]
