@@ -1,0 +1,1 @@
+"""The away markets: where their quotes come from, and how they answer routes."""

@@ -1,0 +1,84 @@
+"""Reads prices and sizes as people and spreadsheets write them."""
+
+import re
+
+from exchange.prices import Price, check_market_price, parse_price
+from gateways.textfiles import quoted
+
+MAX_SIZE = 999_999_999
+
+_NOTHING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
+_NUMBER = re.compile(
+    r"""(?: (?P<grouped> [1-9][0-9]{0,2} (?P<group>[,.'\u2019\s]) [0-9]{3} (?:(?P=group)[0-9]{3})* )
+          | (?P<whole> [0-9]* ) )
+        (?: (?!(?P=group)) [.,] (?P<fraction> [0-9]* ) )?""",
+    re.VERBOSE,
+)
+_THREE_PLACES = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def read_price(text: str, column: str) -> Price | None:
+    """A price in dollars, or None for an empty or zero one."""
+    if text.lower() in _NOTHING:
+        return None
+    number = text.strip("$ \xa0")
+    if not _THREE_PLACES.fullmatch(number):
+        number = _plain(number)
+    elif "," in number:
+        raise ValueError(
+            f"{column} {quoted(text)} is ambiguous, as the comma may mark thousands or decimals: "
+            "write it like 1250.00 or 1.25"
+        )
+    try:
+        price = parse_price(number)
+    except ValueError:
+        raise ValueError(
+            f"{column} {quoted(text)} is not a price: write it like 10.05, to at most 4 places"
+        ) from None
+    return checked_price(price, text, column)
+
+
+def checked_price(price: Price, text: str, column: str) -> Price | None:
+    """A price that can be quoted, or None for zero. `text` is how the file wrote it."""
+    try:
+        return check_market_price(price) if price else None
+    except ValueError as error:
+        raise ValueError(
+            f"{column} {quoted(text)} cannot be quoted ({error}): correct or remove the row"
+        ) from None
+
+
+def read_size(text: str, column: str) -> int | None:
+    """A number of shares, or None for an empty one."""
+    if text.lower() in _NOTHING:
+        return None
+    if text.endswith(".000") and _THREE_PLACES.fullmatch(text):
+        raise ValueError(
+            f"{column} {quoted(text)} is ambiguous, as the point may mark thousands or decimals: "
+            "write it with digits only"
+        )
+    return read_whole(text, column, MAX_SIZE)
+
+
+def read_whole(text: str, column: str, maximum: int) -> int:
+    whole, _, fraction = _plain(text).partition(".")
+    if not whole or fraction.strip("0") or len(whole) > 20 or int(whole) > maximum:
+        raise ValueError(
+            f"{column} {quoted(text)} is not valid: write a whole number from 0 to {maximum}"
+        )
+    return int(whole)
+
+
+def is_number(text: str) -> bool:
+    return _plain(text).strip(".") != ""
+
+
+def _plain(text: str) -> str:
+    """A number as digits and a decimal point, or "" for other text. `1.250` is taken as 1250."""
+    if text.isascii() and text.isdigit():
+        return text
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return ""
+    whole = match["grouped"].replace(match["group"], "") if match["group"] else match["whole"]
+    return f"{whole}.{match['fraction'] or ''}"
