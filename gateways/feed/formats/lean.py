@@ -20,7 +20,7 @@ _PRICE_UNIT = DOLLAR // 10_000
 
 def is_first_row(row: Row) -> bool:
     # Lenient, so that a faulty first row is reported and not skipped as a title.
-    return sum(map(is_number, row[:5])) >= 3
+    return sum(map(is_number, row[:5])) >= (3 if is_number(row[0]) else 4)
 
 
 def read(rows: Iterator[Row], symbol: str | None) -> Iterator[Tick]:

@@ -1,6 +1,7 @@
 """Reads prices and sizes as people and spreadsheets write them."""
 
 import re
+from decimal import Decimal
 
 from exchange.prices import Price, check_market_price, parse_price
 from gateways.textfiles import quoted
@@ -14,6 +15,7 @@ _NUMBER = re.compile(
         (?: (?!(?P=group)) [.,] (?P<fraction> [0-9]* ) )?""",
     re.VERBOSE,
 )
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee][+-]?[0-9]{1,2}")
 _THREE_PLACES = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -77,6 +79,8 @@ def _plain(text: str) -> str:
     """A number as digits and a decimal point, or "" for other text. `1.250` is taken as 1250."""
     if text.isascii() and text.isdigit():
         return text
+    if _SCIENTIFIC.fullmatch(text):
+        return f"{Decimal(text.replace(',', '.')):f}"
     match = _NUMBER.fullmatch(text)
     if match is None:
         return ""

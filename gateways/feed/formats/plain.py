@@ -34,7 +34,7 @@ def read(rows: Iterator[Row], symbol: str | None) -> Iterator[Tick]:
             continue
         if len(row) < needed or any(row[len(header) :]):
             raise ValueError(
-                f"the row has {len(row)} fields and the header {len(header)}: "
+                f"the header has {len(header)} fields and this row {len(row)}: "
                 "give each column one field, in quotation marks if it holds the delimiter"
             )
         fields = {column: row[place] for column, place in places.items()}
@@ -65,6 +65,8 @@ def _places(header: Row, symbol: str | None) -> dict[str, int]:
 
 
 def _symbol(text: str) -> str:
+    if not text:
+        raise ValueError("the row has no symbol: fill it in, or remove the row")
     if not _SYMBOL.fullmatch(text):
         raise ValueError(f"symbol {quoted(text)} is not valid: write 1 to 32 ASCII characters")
     return text.upper()
