@@ -1,0 +1,88 @@
+from itertools import islice, pairwise, takewhile
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from exchange.orders import Listing
+from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, check_market_price, mpv
+from gateways.feed.synthetic import MARKETS, synthetic_ticks
+from gateways.feed.ticks import SECOND
+
+IBM = Listing("IBM")
+HOUR = 3600
+
+
+def run(listings, seconds, seed=1):
+    ticks = synthetic_ticks(listings, seed)
+    return list(takewhile(lambda tick: tick.time <= seconds * SECOND, ticks))
+
+
+@pytest.fixture(scope="module")
+def hour():
+    return run([IBM], HOUR)
+
+
+def test_the_seed_decides_the_path():
+    assert run([IBM], 30, seed=1) == run([IBM], 30, seed=1) != run([IBM], 30, seed=2)
+
+
+def test_a_path_does_not_depend_on_other_symbols():
+    ticks = run([Listing("AA"), IBM, Listing("ZZ")], 30)
+    assert [tick for tick in ticks if tick.quote.symbol == "IBM"] == run([IBM], 30)
+    assert all(a.time <= b.time for a, b in pairwise(ticks))
+
+
+def test_every_market_quotes_every_symbol_at_the_start():
+    symbols = [f"S{number}" for number in range(500)]
+    ticks = run([Listing(symbol) for symbol in symbols], 0)
+    quoted = {(tick.quote.symbol, tick.quote.market) for tick in ticks}
+    assert quoted == {(symbol, market) for symbol in symbols for market in MARKETS}
+
+
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
+@given(st.integers(7 * SUB_PENNY, 2 * DOLLAR) | st.integers(DOLLAR, 500 * DOLLAR), st.integers())
+@example(DOLLAR, 1)
+@example(DOLLAR - SUB_PENNY, 1)
+@example(DOLLAR + CENT, 1)
+@example(MAX_PRICE, 1)
+def test_quotes_are_valid_and_near_the_prior_close(close, seed):
+    for tick in islice(synthetic_ticks([Listing("X", 40, close)], seed), 1000):
+        quote = tick.quote
+        assert quote.bid < quote.ask
+        for price, size in ((quote.bid, quote.bid_size), (quote.ask, quote.ask_size)):
+            assert check_market_price(price) == price
+            # A close between two ticks adds a part of one.
+            assert abs(price - close) <= max(close // 50, 7 * mpv(max(price, close)) - 1)
+            assert size in range(40, 401, 40)
+
+
+def test_the_lowest_price_is_never_quoted_at_zero():
+    ticks = run([Listing("X", prior_close=SUB_PENNY)], 600)
+    assert min(tick.quote.bid for tick in ticks) >= SUB_PENNY
+
+
+def test_the_default_market_moves_within_2_percent_of_10_dollars(hour):
+    assert min(tick.quote.bid for tick in hour) >= 9_800_000
+    assert max(tick.quote.ask for tick in hour) <= 10_200_000
+    assert max(tick.quote.bid for tick in hour) > 10 * DOLLAR > min(tick.quote.ask for tick in hour)
+
+
+def test_updates_are_regular(hour):
+    assert 2 <= len(hour) / HOUR <= 5
+    for market in MARKETS:
+        times = [tick.time for tick in hour if tick.quote.market == market]
+        assert max(b - a for a, b in pairwise([*times, HOUR * SECOND])) <= 4 * SECOND
+
+
+def test_the_spread_is_a_few_ticks_and_now_and_then_locked_or_crossed(hour):
+    quotes, spreads, locked_for = {}, set(), []
+    for tick, following in pairwise(hour):
+        quotes[tick.quote.market] = tick.quote
+        spread = min(q.ask for q in quotes.values()) - max(q.bid for q in quotes.values())
+        spreads.add(spread // CENT)
+        if spread <= 0:
+            locked_for.append((following.time - tick.time) / SECOND)
+    assert {-1, 0, 2, 3} <= spreads <= set(range(-1, 7))
+    assert 0.01 <= sum(locked_for) / HOUR <= 0.03
+    assert max(locked_for) <= 0.3
