@@ -25,14 +25,16 @@ FLAGS = (
 )
 
 # Each spans less than $0.15, so that limit order price protection never acts.
+FOUR_CENTS = [10 * DOLLAR + n * CENT for n in range(4)]
+LOWEST_PRICES = [n * SUB_PENNY for n in range(1, 5)]
 LADDERS = (
-    [10 * DOLLAR + n * CENT for n in range(4)],
+    FOUR_CENTS,
+    LOWEST_PRICES,
     [10 * DOLLAR + n * CENT for n in range(7)],
     [10 * DOLLAR + n * CENT for n in range(14)],
     [DOLLAR // 2 + n * SUB_PENNY for n in range(9)],
     [DOLLAR - n * SUB_PENNY for n in (4, 3, 2, 1)] + [DOLLAR + n * CENT for n in range(4)],
     [DOLLAR - n * SUB_PENNY for n in (200, 101, 100, 2, 1)] + [DOLLAR + n * CENT for n in range(3)],
-    [n * SUB_PENNY for n in range(1, 6)],
 )
 
 LIMITS = ("", "", "non_routable", "iso", "ioc", "ioc routable", "ioc iso")
@@ -52,6 +54,7 @@ class Flavour(NamedTuple):
     odd_lots: int = 25
     odd_markets: int = 25
     """Out of every 100 away quotes."""
+    ladders: tuple[list[int], ...] = LADDERS
 
 
 FLAVOURS = {
@@ -66,6 +69,21 @@ FLAVOURS = {
     ),
     "reserve": Flavour(RESERVES * 4 + LIMITS * 2 + ALOS + MPLS, odd_lots=45),
     "bands": Flavour(EVERY_TYPE + LIMITS + RESERVES + ALOS, bands=40),
+    "children": Flavour(
+        RESERVES * 2 + ("alo hidden",) * 4 + ("alo", "mpl alo", "ioc", "ioc", "ioc iso"),
+        odd_lots=85,
+        odd_markets=60,
+        ladders=(FOUR_CENTS, LOWEST_PRICES),
+    ),
+    "held reserve": Flavour(
+        ("reserve",) * 4 + ("", "ioc", "ioc iso", "alo", "hidden", "mpl alo"),
+        quotes=60,
+        bands=25,
+        odd_lots=60,
+        odd_markets=60,
+        ladders=(FOUR_CENTS, LOWEST_PRICES),
+    ),
+    "held ALO": Flavour(ALOS * 2 + ("alo iso", "iso", "non_routable", "hidden ndr"), bands=35),
 }
 
 
@@ -74,7 +92,7 @@ class Flow:
         self.random = random = Random(f"{seed} {flavour} {rulebook}")
         self.flavour = FLAVOURS[flavour]
         self.before_2022 = rulebook.startswith("national-2020")
-        self.ladder = random.choice(LADDERS)
+        self.ladder = random.choice(self.flavour.ladders)
         self.round_lot = random.choice((100, 100, 100, 10))
         self.markets = ("XNAS", "ARCX", "BATS")[: random.choice((1, 1, 2, 3))]
         self.depth = random.choice((6, 12, 25))

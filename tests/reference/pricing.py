@@ -52,8 +52,6 @@ def resting_prices(book, part, pbbo):
 
 def cause_to_cancel(book, order, pbbo):
     parts = book.parts_of(order)
-    if any(0 in (part.working, part.display) for part in parts):
-        return "cancel at zero"
     displays = {part.display for part in parts} - {None}
     if order.terms.cancel_if_repriced and displays - {order.terms.limit}:
         return "cancel if repriced"

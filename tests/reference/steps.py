@@ -16,10 +16,10 @@ def arrive(book, order, pbbo):
     elif part.quantity:
         if not order.mpl:
             part.working, part.display = new_prices(book, part, book.pbbo())
-        book.parts.append(part)
+        _place(book, part)
         _replenish(book, order, pbbo)
-    _replenish_all(book, pbbo)
-    _apply_cancel_instructions(book, pbbo)
+    replenished = _replenish_all(book, pbbo)
+    _apply_cancel_instructions(book, [order, *replenished], pbbo)
 
 
 def settle(book):
@@ -29,10 +29,17 @@ def settle(book):
         _reprice(book, pbbo)
         while _first_trade(book, pbbo) or _route_held(book, pbbo) or _replenish_all(book, pbbo):
             pass
-        _apply_cancel_instructions(book, pbbo)
+        _apply_cancel_instructions(book, book.orders(), pbbo)
         if _state(book) == before:
             return
     raise AssertionError("the model's book does not settle")
+
+
+def _place(book, part):
+    if 0 in (part.working, part.display):
+        book.cancel(part.order, "cancel at zero")
+    else:
+        book.parts.append(part)
 
 
 def _state(book):
@@ -87,8 +94,11 @@ def _route_held(book, pbbo):
 
 
 def _replenish_all(book, pbbo):
-    replenished = [order for order in book.orders() if _replenish(book, order, pbbo)]
-    return bool(replenished)
+    """One order's route from reserve can use up another's child, so each search starts afresh."""
+    for order in book.orders():
+        if _replenish(book, order, pbbo):
+            return [order, *_replenish_all(book, pbbo)]
+    return []
 
 
 def _replenish(book, order, pbbo):
@@ -109,13 +119,13 @@ def _replenish(book, order, pbbo):
     if reserve.quantity:
         child = Part(order, "child", min(order.terms.show, reserve.quantity), book.next_step())
         child.working, child.display = new_prices(book, child, pbbo)
-        book.parts.append(child)
         book.reduce(reserve, child.quantity)
+        _place(book, child)
         book.seen["child"] += 1
     return True
 
 
-def _apply_cancel_instructions(book, pbbo):
-    for order in book.orders():
-        if cause := cause_to_cancel(book, order, pbbo):
+def _apply_cancel_instructions(book, orders, pbbo):
+    for order in orders:
+        if book.parts_of(order) and (cause := cause_to_cancel(book, order, pbbo)):
             book.cancel(order, cause)
