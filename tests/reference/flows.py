@@ -61,6 +61,13 @@ FLAVOURS = {
     "mixed": Flavour(EVERY_TYPE),
     "midpoint": Flavour(MPLS * 5 + LIMITS + ALOS + NON_DISPLAYED, quotes=80, odd_markets=12),
     "locked": Flavour(("mpl alo",) * 5 + ALOS * 3 + NON_DISPLAYED * 2 + MPLS + LIMITS, odd_lots=45),
+    "relocked": Flavour(
+        ("alo hidden", "alo hidden", "mpl alo", "hidden", "hidden ndr", "mpl", "mpl ndr"),
+        quotes=70,
+        odd_lots=60,
+        odd_markets=50,
+        ladders=(FOUR_CENTS,),
+    ),
     "blocked": Flavour(
         ("mpl alo",) * 8 + MPLS + NON_DISPLAYED + ALOS + LIMITS + RESERVES,
         bands=2,

@@ -4,16 +4,12 @@ from collections import Counter
 
 import pytest
 
-from exchange.commands import AwayQuote, NewOrder, SetBands
-from exchange.orders import Side, Terms
-from exchange.prices import parse_price
 from exchange.rules import rulebooks
 from tests.reference.book import RULEBOOKS
-from tests.reference.comparison import Comparison
-from tests.reference.flows import FLAVOURS, SYMBOL
+from tests.reference.flows import FLAVOURS
 from tests.reference.runs import MismatchError, run
 
-SEEDS = range(6)
+SEEDS = range(5)
 
 # Agreement means little unless the flow brings each rule into play.
 AT_LEAST = {
@@ -53,29 +49,6 @@ def test_random_commands_have_the_same_outcomes(rulebook):
     seen = sum((run(seed, flavour, rulebook) for seed in SEEDS for flavour in FLAVOURS), Counter())
     wanted = AT_LEAST | ALSO_AT_LEAST[rulebook]
     assert {name: seen[name] for name in wanted if seen[name] < wanted[name]} == {}
-
-
-def order(side, quantity, limit, **modifiers):
-    return NewOrder(Terms(SYMBOL, side, quantity, parse_price(limit), **modifiers))
-
-
-def away_offer(price):
-    return AwayQuote(SYMBOL, "XNAS", None, 0, parse_price(price), 100)
-
-
-def test_a_second_child_goes_back_into_reserve():
-    """Random flow seldom gets here: the full child has to trade ahead of the remnant."""
-    comparison = Comparison("national-2024", 100)
-    for command in (
-        order(Side.BUY, 1000, "10.03", non_routable=True, show=100),
-        away_offer("10.02"),
-        order(Side.SELL, 30, "10.03"),
-        away_offer("10.01"),
-        SetBands(SYMBOL, None, parse_price("10.01")),
-        order(Side.SELL, 80, "10.01"),
-    ):
-        assert comparison.apply(command) == {}
-    assert comparison.model.book.seen["child back into reserve"] == 1
 
 
 def test_an_engine_on_the_wrong_rulebook_is_caught_and_the_commands_are_shrunk(monkeypatch):
