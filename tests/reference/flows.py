@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, Cancel, DropAwayQuotes, NewOrder, Replace, SetBands
+from exchange.commands import AwayQuote, Cancel, NewOrder, Replace, SetAwayQuotes, SetBands
 from exchange.orders import OrderType, Side, Terms
 from tests.reference.direction import CENT, DOLLAR, SUB_PENNY
 
@@ -119,7 +119,10 @@ class Flow:
             case "order":
                 return NewOrder(self._terms(self._side()))
             case "quote":
-                return DropAwayQuotes(SYMBOL) if self._percent(2) else self._quote()
+                if self._percent(95):
+                    return self._quote(random.choice(self.markets))
+                markets = [market for market in self.markets if self._percent(60)]
+                return SetAwayQuotes(SYMBOL, tuple(map(self._quote, markets)))
             case "bands":
                 return self._bands()
             case "cancel":
@@ -204,7 +207,7 @@ class Flow:
         )
         return replace(terms, **random.choice(changes))
 
-    def _quote(self):
+    def _quote(self, market):
         random, lot = self.random, self.round_lot
         spread = sorted(random.sample(self.ladder, random.choice((2, 3, 4))))
         prices = [spread[0], spread[-1]]
@@ -222,7 +225,6 @@ class Flow:
                     prices[which], sizes[which] = None, 0
                 case "empty":
                     prices, sizes = [None, None], [0, 0]
-        market = random.choice(self.markets)
         return AwayQuote(SYMBOL, market, prices[0], sizes[0], prices[1], sizes[1])
 
     def _bands(self):

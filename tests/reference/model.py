@@ -6,11 +6,17 @@ pair. Keep it so. A short cut here could hide the same short cut's fault in the 
 
 from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, Cancel, DropAwayQuotes, NewOrder, Replace, SetBands
+from exchange.commands import AwayQuote, Cancel, NewOrder, Replace, SetAwayQuotes, SetBands
 from tests.reference.book import Book, Order, Quote, direction_of
 from tests.reference.direction import BUY, SELL
 from tests.reference.steps import arrive, settle
 from tests.reference.validity import valid
+
+
+def _sides(quote):
+    bid = Quote(quote.market, BUY, quote.bid, quote.bid_size)
+    offer = Quote(quote.market, SELL, quote.ask, quote.ask_size)
+    return [side for side in (bid, offer) if side.price is not None]
 
 
 class Model:
@@ -33,12 +39,10 @@ class Model:
                 book.cancel(self._find(order_id), "cancel on request")
             case Replace(_, order_id, terms):
                 self._replace(self._find(order_id), number, terms)
-            case AwayQuote(_, market, bid, bid_size, ask, ask_size):
-                book.quotes = [quote for quote in book.quotes if quote.market != market]
-                quotes = Quote(market, BUY, bid, bid_size), Quote(market, SELL, ask, ask_size)
-                book.quotes += [quote for quote in quotes if quote.price is not None]
-            case DropAwayQuotes():
-                book.quotes = []
+            case AwayQuote(_, market):
+                book.quotes = [q for q in book.quotes if q.market != market] + _sides(command)
+            case SetAwayQuotes(_, quotes):
+                book.quotes = [side for quote in quotes for side in _sides(quote)]
             case SetBands(_, lower, upper):
                 book.bands = {BUY: upper, SELL: lower}
             case _:

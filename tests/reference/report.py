@@ -1,6 +1,6 @@
 """Writes a difference between the model and the product out for a reader."""
 
-from exchange.commands import AwayQuote, Cancel, NewOrder, Replace, SetBands
+from exchange.commands import AwayQuote, Cancel, NewOrder, Replace, SetAwayQuotes, SetBands
 from exchange.orders import OrderType
 from exchange.prices import format_price
 from tests.reference.flows import FLAGS
@@ -39,6 +39,8 @@ def _command(command):
             return f"replace #{order_id} with {_terms(terms)}"
         case AwayQuote(_, market, bid, bid_size, ask, ask_size):
             return f"away {market} {bid_size} @ {_price(bid)} x {ask_size} @ {_price(ask)}"
+        case SetAwayQuotes(_, quotes):
+            return f"the only away quotes: {', '.join(map(_command, quotes)) or 'none'}"
         case SetBands(_, lower, upper):
             return f"bands {_price(lower)} to {_price(upper)}"
     return repr(command)

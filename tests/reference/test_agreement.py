@@ -9,7 +9,9 @@ from tests.reference.book import RULEBOOKS
 from tests.reference.flows import FLAVOURS
 from tests.reference.runs import MismatchError, run
 
-SEEDS = range(5)
+RUNS = [(seed, flavour) for seed in range(5) for flavour in FLAVOURS]
+# Before 2022 an MPL-ALO works only at the midpoint, and so is seldom blocked.
+RUNS += [(seed, "blocked") for seed in range(5, 12)]
 
 # Agreement means little unless the flow brings each rule into play.
 AT_LEAST = {
@@ -46,7 +48,7 @@ ALSO_AT_LEAST = {
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_random_commands_have_the_same_outcomes(rulebook):
-    seen = sum((run(seed, flavour, rulebook) for seed in SEEDS for flavour in FLAVOURS), Counter())
+    seen = sum((run(seed, flavour, rulebook) for seed, flavour in RUNS), Counter())
     wanted = AT_LEAST | ALSO_AT_LEAST[rulebook]
     assert {name: seen[name] for name in wanted if seen[name] < wanted[name]} == {}
 
