@@ -5,8 +5,9 @@ The sequencer numbers each command. An order's id is the number of the command t
 
 from msgspec import Struct
 
-from exchange.orders import Terms
+from exchange.orders import Listing, Terms
 from exchange.prices import Price
+from exchange.reasons import Reason
 
 
 class _Command(Struct, frozen=True, tag=True, array_like=True, gc=False):
@@ -15,6 +16,13 @@ class _Command(Struct, frozen=True, tag=True, array_like=True, gc=False):
 
 class NewOrder(_Command, frozen=True):
     terms: Terms
+
+
+class RefusedOrder(_Command, frozen=True):
+    """An order that a gateway could not put into `Terms`. It gets an id and a history too."""
+
+    reason: Reason
+    detail: str
 
 
 class Cancel(_Command, frozen=True):
@@ -41,8 +49,11 @@ class AwayQuote(_Command, frozen=True):
     ask_size: int
 
 
-class DropAwayQuotes(_Command, frozen=True):
+class SetAwayQuotes(_Command, frozen=True):
+    """Replaces all of a symbol's away quotes at once, so no order sees a moment without them."""
+
     symbol: str
+    quotes: tuple[AwayQuote, ...]
 
 
 class RouteAnswer(_Command, frozen=True):
@@ -64,6 +75,12 @@ class SetLastSale(_Command, frozen=True):
     price: Price | None
 
 
-Command = (
-    NewOrder | Cancel | Replace | AwayQuote | DropAwayQuotes | RouteAnswer | SetBands | SetLastSale
-)
+class Configure(_Command, frozen=True):
+    """The rules from here on. Resting orders meet them at their book's next input."""
+
+    rulebook: str
+    listings: tuple[Listing, ...]
+
+
+BookCommand = Cancel | Replace | AwayQuote | SetAwayQuotes | RouteAnswer | SetBands | SetLastSale
+Command = NewOrder | RefusedOrder | BookCommand | Configure

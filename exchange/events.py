@@ -105,6 +105,10 @@ class Cancelled(_OrderEvent, frozen=True):
     quantity: int
 
 
+class Withdrawn(_OrderEvent, frozen=True):
+    """The order has left the book, and will be cancelled when its routed shares are answered."""
+
+
 class Modified(_OrderEvent, frozen=True):
     """A replace that kept the order's id and its place in the queue."""
 
@@ -118,7 +122,8 @@ class RequestPending(_OrderEvent, frozen=True):
 class RequestRejected(_OrderEvent, frozen=True):
     """A cancel or replace is refused, and the order is as it was."""
 
-    detail: str = ""
+    is_replace: bool
+    detail: str
 
 
 OrderEvent = (
@@ -131,6 +136,7 @@ OrderEvent = (
     | AwayFilled
     | Returned
     | Cancelled
+    | Withdrawn
     | Modified
     | RequestPending
     | RequestRejected

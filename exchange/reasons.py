@@ -19,6 +19,9 @@ class Reason(StrEnum):
     DAY_ISO_ALO_ORDER = auto()
 
     # Rejected
+    UNSUPPORTED = auto()
+    INVALID_FIELD = auto()
+    DUPLICATE_ID = auto()
     UNKNOWN_SYMBOL = auto()
     INVALID_QUANTITY = auto()
     INVALID_PRICE = auto()
@@ -96,7 +99,9 @@ class Reason(StrEnum):
     WAITS_FOR_ROUTES = auto()
 
     # Cancel or replace refused
+    UNKNOWN_ORDER = auto()
+    STALE_ID = auto()
     TOO_LATE = auto()
     REQUEST_PENDING = auto()
-    REPLACE_CHANGES_SYMBOL = auto()
-    REPLACE_CHANGES_SIDE = auto()
+    OTHER_SYMBOL = auto()
+    OTHER_SIDE = auto()

@@ -6,12 +6,15 @@ from exchange.away.quotes import Quotes
 from exchange.book.book import Book, Tape
 from exchange.commands import (
     AwayQuote,
+    BookCommand,
     Cancel,
     Command,
-    DropAwayQuotes,
+    Configure,
     NewOrder,
+    RefusedOrder,
     Replace,
     RouteAnswer,
+    SetAwayQuotes,
     SetBands,
     SetLastSale,
 )
@@ -20,7 +23,7 @@ from exchange.orders import Listing
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import amending, arrival
-from exchange.rules.rulebooks import Rulebook
+from exchange.rules.rulebooks import RULEBOOKS, Rulebook
 from exchange.rules.settling import settle
 
 
@@ -28,24 +31,33 @@ class Sequencer:
     def __init__(self, rulebook: Rulebook, listings: Iterable[Listing]) -> None:
         self.rulebook = rulebook
         self.tape = Tape()
-        self.books = {listing.symbol: Book(listing, rulebook, self.tape) for listing in listings}
+        self.books: dict[str, Book] = {}
         self.number = 0
         """The number of the latest command."""
+        self._configure(rulebook, listings)
 
     def apply(self, command: Command) -> list[Event]:
-        """Finish one command. Any but a `NewOrder` must name a listed symbol."""
+        """Finish one command, and return what it caused. A `BookCommand` names a listed symbol."""
         self.number += 1
         events = self.tape.events = []
-        if not isinstance(command, NewOrder):
-            self._apply_to_book(self.books[command.symbol], command)
-        elif book := self.books.get(command.terms.symbol):
-            arrival.enter(book, self.number, command.terms)
-            settle(book)
-        else:
-            events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
+        match command:
+            case NewOrder(terms):
+                if book := self.books.get(terms.symbol):
+                    arrival.enter(book, self.number, terms)
+                    settle(book)
+                else:
+                    events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
+            case RefusedOrder(reason, detail):
+                events.append(Rejected(reason, Quotes(), self.number, detail))
+            case Configure(rulebook, listings):
+                self._configure(RULEBOOKS[rulebook], listings)
+            case _:
+                book = self.books[command.symbol]
+                self._apply_to_book(book, command)
+                settle(book)
         return events
 
-    def _apply_to_book(self, book: Book, command: Command) -> None:
+    def _apply_to_book(self, book: Book, command: BookCommand) -> None:
         match command:
             case AwayQuote(_, market, bid, bid_size, ask, ask_size):
                 book.buys.away.update(market, ask, ask_size)
@@ -56,12 +68,23 @@ class Sequencer:
                 amending.replace(book, order_id, self.number, terms)
             case RouteAnswer(_, deal_id, filled):
                 amending.answer_route(book, deal_id, filled)
-            case DropAwayQuotes():
+            case SetAwayQuotes(_, quotes):
                 book.buys.away.clear()
                 book.sells.away.clear()
+                for quote in quotes:
+                    self._apply_to_book(book, quote)
             case SetBands(_, lower, upper):
                 book.buys.band = UNBOUNDED if upper is None else upper
                 book.sells.band = UNBOUNDED if lower is None else -lower
+                book.reprice_everything = True
             case SetLastSale(_, price):
                 book.last_sale = price
-        settle(book, reprice_everything=isinstance(command, SetBands))
+
+    def _configure(self, rulebook: Rulebook, listings: Iterable[Listing]) -> None:
+        self.rulebook = rulebook
+        books = {}
+        for listing in listings:
+            book = self.books.get(listing.symbol) or Book(listing, rulebook, self.tape)
+            book.configure(listing, rulebook)
+            books[listing.symbol] = book
+        self.books = books

@@ -33,16 +33,16 @@ class Quotes(Struct, frozen=True, array_like=True, gc=False):
 class AwayOffers:
     """What the away markets offer to one side of the book, in that side's signed prices."""
 
-    __slots__ = ("_round_lot", "best", "by_market")
+    __slots__ = ("best", "by_market", "round_lot")
 
     def __init__(self, round_lot: int) -> None:
-        self._round_lot = round_lot
+        self.round_lot = round_lot
         self.by_market: dict[str, tuple[Price, int]] = {}
         self.best: Price = UNBOUNDED
 
     def update(self, market: str, price: Price | None, size: int) -> None:
         # A quote of less than a round lot is not protected, so no rule looks at it.
-        if price is None or size < self._round_lot:
+        if price is None or size < self.round_lot:
             self.by_market.pop(market, None)
         else:
             self.by_market[market] = (price, size)

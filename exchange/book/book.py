@@ -41,6 +41,8 @@ class Book:
         self.symbol = listing.symbol
         self.round_lot = listing.round_lot
         self.rulebook = rulebook
+        self.reprice_everything = False
+        """Set by a change that the sides' indexes do not follow, such as a new band."""
         self.tape = tape
         self.buys = BookSide(1, listing.round_lot)
         self.sells = BookSide(-1, listing.round_lot)
@@ -54,6 +56,11 @@ class Book:
         self.tickets = 0
         self.drawn_down: dict[Order, None] = {}
         """Reserve Orders that may need a new child."""
+
+    def configure(self, listing: Listing, rulebook: Rulebook) -> None:
+        self.reprice_everything |= (listing, rulebook) != (self.listing, self.rulebook)
+        self.listing, self.rulebook = listing, rulebook
+        self.round_lot = self.buys.away.round_lot = self.sells.away.round_lot = listing.round_lot
 
     def side(self, side: Side) -> BookSide:
         return self.buys if side is Side.BUY else self.sells
@@ -78,8 +85,11 @@ class Book:
             buys.display.quote(self.round_lot),
             unsigned(sells.display.quote(self.round_lot)),
         )
-        if quotes == self.quotes:
-            return
+        if quotes != self.quotes:
+            self.set_quotes(quotes)
+
+    def set_quotes(self, quotes: Quotes) -> None:
+        buys, sells = self.sides
         self.quotes = quotes
         pbb, pbo, midpoint = quotes.pbb, quotes.pbo, quotes.midpoint
         buys.pbo = UNBOUNDED if pbo is None else pbo

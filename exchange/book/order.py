@@ -133,6 +133,10 @@ class Place:
     def set_time(self, step: int, ticket: int, woke_from: int | None = None) -> None:
         self._step, self.ticket, self._woke_from = step, ticket, woke_from
 
+    def own_time(self) -> tuple[int, int, int | None]:
+        """What `set_time` last set, whatever its group has done since."""
+        return self._step, self.ticket, self._woke_from
+
     def leave_group(self) -> None:
         """Keep the price and working time that the group gave it."""
         self._working, self._step, self._woke_from = self.working, self.step, self.woke_from

@@ -15,7 +15,7 @@ from exchange.rules.reserve import reserve_first
 
 
 def cancel(book: Book, order_id: int) -> None:
-    order = _amendable(book, order_id)
+    order = _amendable(book, order_id, is_replace=False)
     if order is None:
         return
     if order.routed:
@@ -25,13 +25,13 @@ def cancel(book: Book, order_id: int) -> None:
 
 
 def replace(book: Book, order_id: int, new_id: int, terms: Terms) -> None:
-    order = _amendable(book, order_id)
+    order = _amendable(book, order_id, is_replace=True)
     if order is None:
         return
     if not order.routed:
         _replace(book, order, new_id, terms)
     elif refusal := _replace_refusal(book, order, terms):
-        _refuse(book, order_id, refusal)
+        _refuse(book, order_id, refusal, is_replace=True)
     else:
         book.emit(RequestPending(Reason.WAITS_FOR_ROUTES, book.quotes, order_id))
         order.pending_replace = PendingReplace(new_id, terms)
@@ -68,29 +68,29 @@ def _finish_waiting(book: Book, order: Order) -> None:
     if order.open and order.ending is not None:
         end(book, order, order.ending)
     elif order.ending is Reason.REQUESTED:
-        _refuse(book, order.id, Refusal(Reason.TOO_LATE))
+        _refuse(book, order.id, Refusal(Reason.TOO_LATE), is_replace=False)
     if pending is not None:
         replace(book, order.id, *pending)
 
 
-def _amendable(book: Book, order_id: int) -> Order | None:
+def _amendable(book: Book, order_id: int, is_replace: bool) -> Order | None:
     order = book.orders.get(order_id)
     if order is None:
-        _refuse(book, order_id, Refusal(Reason.TOO_LATE))
+        _refuse(book, order_id, Refusal(Reason.TOO_LATE), is_replace)
     elif order.ending is Reason.REQUESTED or order.pending_replace is not None:
-        _refuse(book, order_id, Refusal(Reason.REQUEST_PENDING))
+        _refuse(book, order_id, Refusal(Reason.REQUEST_PENDING), is_replace)
     else:
         return order
     return None
 
 
-def _refuse(book: Book, order_id: int, refusal: Refusal) -> None:
-    book.emit(RequestRejected(refusal.reason, book.quotes, order_id, refusal.detail))
+def _refuse(book: Book, order_id: int, refusal: Refusal, is_replace: bool) -> None:
+    book.emit(RequestRejected(refusal.reason, book.quotes, order_id, is_replace, refusal.detail))
 
 
 def _replace(book: Book, order: Order, new_id: int, terms: Terms) -> None:
     if refusal := _replace_refusal(book, order, terms):
-        _refuse(book, order.id, refusal)
+        _refuse(book, order.id, refusal, is_replace=True)
     elif terms.quantity <= order.filled:
         end(book, order, Reason.REPLACED_DOWN_TO_FILLED)
     elif is_modify(order.terms, terms):
@@ -106,9 +106,9 @@ def _replace(book: Book, order: Order, new_id: int, terms: Terms) -> None:
 
 def _replace_refusal(book: Book, order: Order, terms: Terms) -> Refusal | None:
     if terms.symbol != order.terms.symbol:
-        return Refusal(Reason.REPLACE_CHANGES_SYMBOL)
+        return Refusal(Reason.OTHER_SYMBOL)
     if book.side(terms.side) is not order.side:
-        return Refusal(Reason.REPLACE_CHANGES_SIDE)
+        return Refusal(Reason.OTHER_SIDE)
     if 0 <= terms.quantity <= order.filled or (
         terms.quantity > 0 and is_modify(order.terms, terms)
     ):

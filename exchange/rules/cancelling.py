@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
-from exchange.events import Cancelled
+from exchange.events import Cancelled, Withdrawn
 from exchange.reasons import Reason
 from exchange.rules.pricing import limit_of, locks_displayed
 
@@ -14,6 +14,7 @@ def end(book: Book, order: Order, reason: Reason) -> None:
     book.withdraw(order)
     if order.routed:
         order.ending = order.ending or reason
+        book.emit(Withdrawn(reason, book.quotes, order.id))
     else:
         book.emit(Cancelled(reason, book.quotes, order.id, order.open))
         order.open = 0

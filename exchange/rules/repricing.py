@@ -27,9 +27,10 @@ class _Move(NamedTuple):
     reason: Reason
 
 
-def reprice(book: Book, everything: bool) -> list[Place]:
+def reprice(book: Book) -> list[Place]:
     """Reprice what the last change may have moved, and return all that was looked at."""
     places: dict[Place, None] = {}
+    everything, book.reprice_everything = book.reprice_everything, False
     for side in book.sides:
         side.stale = False
         places.update(dict.fromkeys(side.levels.all() if everything else _may_move(side)))

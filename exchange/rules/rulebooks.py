@@ -3,11 +3,15 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
+from exchange.reasons import Reason
+
 
 class Rulebook(Struct, frozen=True, kw_only=True):
     name: str
     mic: str
     filing: str
+    paragraphs: dict[Reason, str]
+    """Where its numbering differs from `exchange.citations`."""
 
     mpl_alo_needs_a_full_mpv: bool
     """An MPL-ALO takes only with one MPV of price improvement, rather than with any."""
@@ -28,6 +32,7 @@ NATIONAL_2024 = Rulebook(
     name="national-2024",
     mic="XCIS",
     filing="SR-NYSENAT-2024-22",
+    paragraphs={},
     mpl_alo_needs_a_full_mpv=True,
     mpl_ioc_needs_round_lot=False,
     cancel_if_repriced=True,
@@ -42,6 +47,11 @@ NATIONAL_2022 = replace(
     NATIONAL_2024,
     name="national-2022",
     filing="SR-NYSENAT-2022-09",
+    paragraphs={
+        Reason.BLOCKED_BY_DISPLAYED: "7.31(d)(3)(E)(ii)",
+        Reason.BLOCKED_BY_NON_DISPLAYED: "7.31(d)(3)(E)(ii)",
+        Reason.MPL_ALO_WITH_NDR: "7.31(d)(3)(E)(iii)",
+    },
     mpl_alo_needs_a_full_mpv=False,
     mpl_ioc_needs_round_lot=True,
 )
@@ -49,6 +59,21 @@ NATIONAL_2020 = replace(
     NATIONAL_2022,
     name="national-2020",
     filing="the text that SR-NYSENAT-2022-09 replaced",
+    paragraphs={
+        **NATIONAL_2022.paragraphs,
+        Reason.SLIDES: "7.31(e)(1)(A)(i)",
+        Reason.FOLLOWS_AWAY: "7.31(e)(1)(A)(ii)",
+        Reason.HOLDS_DISPLAY: "7.31(e)(1)(A)(iii)",
+        Reason.RETURNS_TO_LIMIT: "7.31(e)(1)(A)(iv)",
+        Reason.ALO_SLIDES: "7.31(e)(2)(B)(i)",
+        Reason.ALO_TAKES: "7.31(e)(2)(B)(ii)",
+        Reason.ALO_NOT_IMPROVED: "7.31(e)(2)(B)(ii)",
+        Reason.ALO_STEPS_BACK: "7.31(e)(2)(B)(iii)",
+        Reason.ALO_LOCKS_NON_DISPLAYED: "7.31(e)(2)(B)(iv)",
+        Reason.ALO_MOVES_UP: "7.31(e)(2)(C)(i)",
+        Reason.ALO_HOLDS_DISPLAY: "7.31(e)(2)(C)(ii)",
+        Reason.ALO_SKIPS_MIDPOINT: "7.31(e)(2)(D)",
+    },
     cancel_if_repriced=False,
     non_displayed_alo=False,
     alo_needs_round_lot=True,
@@ -60,6 +85,12 @@ NATIONAL_2020_PROPOSAL = replace(
     NATIONAL_2020,
     name="national-2020-proposal",
     filing="SR-NYSENAT-2020-34",
+    paragraphs={
+        **NATIONAL_2020.paragraphs,
+        Reason.ALO_STEPS_BACK: "7.31(e)(2)(B)(ii)",
+        Reason.ALO_LOCKS_NON_DISPLAYED: "7.31(e)(2)(B)(iii)",
+        Reason.DAY_ISO_ALO_STEPS_BACK: "7.31(e)(3)(D)(i)",
+    },
     alo_cancels_on_lock=True,
 )
 

@@ -11,23 +11,22 @@ from exchange.rules.resting import first_match
 from exchange.rules.trading import execute, sweep
 
 
-def settle(book: Book, reprice_everything: bool = False) -> None:
+def settle(book: Book) -> None:
     events = book.tape.events
     while True:
         before = len(events)
-        _step(book, reprice_everything)
+        _step(book)
         if len(events) == before:
             return
-        reprice_everything = False
 
 
-def _step(book: Book, reprice_everything: bool) -> None:
+def _step(book: Book) -> None:
     buys, sells = book.sides
     book.next_step()
     book.take_pbbo()
     priced: list[Place] = []
-    if buys.stale or sells.stale or reprice_everything:
-        priced = [*reprice(book, reprice_everything), *buys.cancel_at_band, *sells.cancel_at_band]
+    if buys.stale or sells.stale or book.reprice_everything:
+        priced = [*reprice(book), *buys.cancel_at_band, *sells.cancel_at_band]
     while True:
         while (match := first_match(book)) is not None:
             execute(book, *match)

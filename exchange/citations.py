@@ -1,0 +1,176 @@
+"""The paragraph and the plain sentence behind each `Reason`."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from exchange.reasons import Reason
+from exchange.rules.rulebooks import Rulebook
+
+
+class Evidence(StrEnum):
+    FILING = "filing"
+    READING = "our reading"
+    UNVERIFIED = "unverified"
+
+
+class Citation(NamedTuple):
+    paragraph: str
+    """Empty where the gateway's specification decides, and no rule does."""
+    evidence: Evidence
+    sentence: str
+    """Words in braces are filled in for one order by `exchange.explanations`."""
+
+
+def cite(reason: Reason, rulebook: Rulebook) -> Citation:
+    citation = CITATIONS[reason]
+    return citation._replace(paragraph=rulebook.paragraphs.get(reason, citation.paragraph))
+
+
+def describe(reason: Reason, rulebook: Rulebook, detail: str = "") -> str:
+    """One line for a reject or a cancel, whose sentences need no filling in."""
+    paragraph, _, sentence = cite(reason, rulebook)
+    text = f"{sentence}: {detail}" if detail else sentence
+    return f"{text} (Rule {paragraph})" if paragraph else text
+
+
+def _filed(paragraph: str, sentence: str) -> Citation:
+    return Citation(paragraph, Evidence.FILING, sentence)
+
+
+def _read(paragraph: str, sentence: str) -> Citation:
+    return Citation(paragraph, Evidence.READING, sentence)
+
+
+def _unverified(paragraph: str, sentence: str) -> Citation:
+    return Citation(paragraph, Evidence.UNVERIFIED, sentence)
+
+
+R = Reason
+_SLIDES = "its limit of {limit} {meets} the away {offer} of {away}"
+_HOLDS = "the away {offer} of {away} has reached its display price, which it keeps"
+_STEPS_BACK = "its limit of {limit} locks a displayed {sell}, so it steps back one MPV"
+_REMOVES = "Non-Display Remove takes from an ALO that locks it"
+_NOT_AT_LIMIT = "it would be displayed at a price other than its limit"
+
+CITATIONS = {
+    R.LIMIT_ORDER: _unverified("7.31(a)(2)", "a Limit Order"),
+    R.IOC_ORDER: _unverified("7.31(b)(2)", "a Limit IOC Order"),
+    R.RESERVE_ORDER: _filed("7.31(d)(1)", "a Reserve Order"),
+    R.NON_DISPLAYED_ORDER: _filed("7.31(d)(2)", "a Non-Displayed Limit Order"),
+    R.MPL_ORDER: _filed("7.31(d)(3)", "an MPL Order"),
+    R.MPL_IOC_ORDER: _filed("7.31(d)(3)(D)", "an MPL-IOC Order"),
+    R.MPL_ALO_ORDER: _filed("7.31(d)(3)(E)", "an MPL-ALO Order"),
+    R.NON_ROUTABLE_ORDER: _filed("7.31(e)(1)", "a Non-Routable Limit Order"),
+    R.ALO_ORDER: _filed("7.31(e)(2)", "an ALO Order"),
+    R.IOC_ISO_ORDER: _unverified("7.31(e)(3)(B)", "an IOC ISO"),
+    R.DAY_ISO_ORDER: _filed("7.31(e)(3)(C)", "a Day ISO"),
+    R.DAY_ISO_ALO_ORDER: _filed("7.31(e)(3)(D)", "a Day ISO ALO"),
+    R.UNSUPPORTED: _read("", "not supported"),
+    R.INVALID_FIELD: _read("", "invalid field"),
+    R.DUPLICATE_ID: _read("", "duplicate ClOrdID"),
+    R.UNKNOWN_SYMBOL: _read("", "the symbol is not listed here"),
+    R.INVALID_QUANTITY: _read("7.31", "invalid quantity"),
+    R.INVALID_PRICE: _read("7.31(a)(2)", "invalid limit price"),
+    R.OFF_MPV: _unverified("7.6", "the limit is off the minimum price variation"),
+    R.INVALID_DISPLAY_SIZE: _unverified("7.31(d)(1)(A)", "the display size is below a round lot"),
+    R.INVALID_COMBINATION: _read("7.31", "invalid combination"),
+    R.INVALID_RESERVE: _filed("7.31(d)(1)(C)", "invalid combination"),
+    R.INVALID_NON_DISPLAYED: _filed("7.31(d)(2)", "invalid combination"),
+    R.INVALID_MPL_IOC: _filed("7.31(d)(3)(D)", "invalid combination"),
+    R.MPL_ALO_WITH_NDR: _filed("7.31(d)(3)(E)(iv)", "an MPL-ALO cannot have Non-Display Remove"),
+    R.NOT_IN_RULEBOOK: _filed("7.31", "not offered under this rulebook"),
+    R.ALO_ODD_LOT: _filed("7.31(e)(2)", "an ALO needs at least a round lot"),
+    R.MPL_IOC_ODD_LOT: _filed("7.31(d)(3)(D)", "an MPL-IOC needs at least a round lot"),
+    R.MPL_IOC_NO_MIDPOINT: _filed(
+        "7.31(d)(3)(D)", "an MPL-IOC needs a midpoint, and the PBBO is one-sided, locked or crossed"
+    ),
+    R.AT_LIMIT: _unverified("7.31(a)(2)", "that is its limit"),
+    R.AT_BAND: _filed("7.11(a)(5)", "its limit of {limit} is beyond the {upper} price band"),
+    R.SLIDES: _filed("7.31(e)(1)(A)(ii)(a)", _SLIDES),
+    R.FOLLOWS_AWAY: _filed("7.31(e)(1)(A)(ii)(b)", "the away {offer} has moved to {away}"),
+    R.HOLDS_DISPLAY: _filed("7.31(e)(1)(A)(ii)(c)", _HOLDS),
+    R.RETURNS_TO_LIMIT: _filed(
+        "7.31(e)(1)(A)(ii)(d)", "nothing keeps it from its limit any longer, and it will stay there"
+    ),
+    R.ALO_STEPS_BACK: _filed("7.31(e)(2)(B)(i)", _STEPS_BACK),
+    R.ALO_SLIDES: _filed("7.31(e)(2)(B)(ii)", _SLIDES),
+    R.ALO_LOCKS_NON_DISPLAYED: _filed(
+        "7.31(e)(2)(C)", "its limit locks only non-displayed interest, which an ALO may do"
+    ),
+    R.ALO_MOVES_UP: _filed(
+        "7.31(e)(2)(E)(i)", "the displayed {sell} or away {offer} that held it back has moved"
+    ),
+    R.ALO_HOLDS_DISPLAY: _filed("7.31(e)(2)(E)(ii)", _HOLDS),
+    R.ALO_FOLLOWS_DOWN: _filed(
+        "7.31(e)(2)(E)(ii)", "a non-displayed ALO follows the away {offer}, which is now {away}"
+    ),
+    R.DAY_ISO_AT_LIMIT: _filed(
+        "7.31(e)(3)(C)", "a Day ISO is displayed at its limit, whatever the away quote"
+    ),
+    R.DAY_ISO_ALO_STEPS_BACK: _filed("7.31(e)(3)(D)(ii)", _STEPS_BACK),
+    R.NON_DISPLAYED_AT_LIMIT: _filed("7.31(d)(2)(A)", "its limit does not cross the {pbo_name}"),
+    R.NON_DISPLAYED_AT_PBO: _filed(
+        "7.31(d)(2)(A)", "its limit of {limit} crosses the {pbo_name} of {pbo}"
+    ),
+    R.MPL_AT_MIDPOINT: _filed("7.31(d)(3)", "that is the midpoint of the PBBO"),
+    R.MPL_AT_LIMIT: _filed("7.31(d)(3)", "the midpoint of {midpoint} is beyond its limit"),
+    R.MPL_NO_MIDPOINT: _filed("7.31(d)(3)(B)", "there is no midpoint while the PBBO is {state}"),
+    R.MPL_MIDPOINT_BEYOND_LIMIT: _filed(
+        "7.31(d)(3)(A)", "the midpoint of {midpoint} is beyond its limit or the {upper} band"
+    ),
+    R.CHILD_RETURNS_TO_RESERVE: _unverified(
+        "7.31(d)(1)(B)", "the later of two odd-lot children has gone back into reserve"
+    ),
+    R.TAKES: _unverified("7.37(a)", "an Aggressing Order trades at the resting order's price"),
+    R.ISO_TAKES: _filed(
+        "7.31(e)(3)", "an arriving ISO trades to its limit, whatever is quoted away"
+    ),
+    R.ALO_TAKES: _filed("7.31(e)(2)(A)", "an ALO takes where its limit crosses the price"),
+    R.DAY_ISO_ALO_TAKES: _filed(
+        "7.31(e)(3)(D)(i)", "an arriving Day ISO ALO takes where its limit crosses the price"
+    ),
+    R.MPL_TAKES: _filed("7.31(d)(3)(C)", "an Aggressing MPL trades at the resting order's price"),
+    R.MPL_ALO_TAKES: _filed("7.31(d)(3)(E)(i)", "an MPL-ALO takes when its price is improved"),
+    R.NON_DISPLAYED_REMOVES: _filed("7.31(d)(2)(B)", _REMOVES),
+    R.NON_ROUTABLE_REMOVES: _filed("7.31(e)(1)(C)", _REMOVES),
+    R.MPL_REMOVES: _filed("7.31(d)(3)(F)", "an MPL with Non-Display Remove is the taker"),
+    R.WOULD_TRADE_THROUGH: _filed("7.31(e)(1)(A)", "that would trade through the away quote"),
+    R.ALO_NOT_IMPROVED: _filed(
+        "7.31(e)(2)(A)", "the ALO only locks that price, and takes only where its limit crosses"
+    ),
+    R.ALO_SKIPS_MIDPOINT: _filed(
+        "7.31(e)(2)(F)", "an ALO does not trigger an MPL that rests at the midpoint"
+    ),
+    R.MPL_ALO_NOT_IMPROVED: _filed(
+        "7.31(d)(3)(E)(i)", "the MPL-ALO would not get enough price improvement to take"
+    ),
+    R.BLOCKED_BY_DISPLAYED: _filed(
+        "7.31(d)(3)(E)(ii)(a)",
+        "the resting order is blocked while its price locks or crosses a displayed order",
+    ),
+    R.BLOCKED_BY_NON_DISPLAYED: _filed(
+        "7.31(d)(3)(E)(ii)(b)",
+        "the resting order is blocked while its price crosses a non-displayed order",
+    ),
+    R.NO_MIDPOINT_EXECUTION: _filed("7.31(d)(3)(C)", "No Midpoint Execution passes over MPLs"),
+    R.ROUTES: _unverified("7.37(b)", "nothing here was as good as that away {offer}"),
+    R.AWAY_FILLS: _unverified("7.37(b)", "the away market filled the route"),
+    R.AWAY_RETURNS: _unverified("7.37(b)", "the away market did not fill them"),
+    R.REQUESTED: _unverified("7.31", "its owner asked for that"),
+    R.IOC_REMAINDER: _unverified("7.31(b)(2)", "an IOC order does not rest"),
+    R.CANCEL_IF_REPRICED: _filed("7.31(e)(1)(A)(i)", _NOT_AT_LIMIT),
+    R.ALO_CANCEL_IF_REPRICED: _filed("7.31(e)(2)", _NOT_AT_LIMIT),
+    R.DAY_ISO_ALO_CANCEL_IF_REPRICED: _filed("7.31(e)(3)(D)", _NOT_AT_LIMIT),
+    R.CANCEL_AT_BAND: _unverified("7.11(a)(5)", "it asked not to be repriced to a price band"),
+    R.ALO_LOCKS_DISPLAYED: _filed("7.31(e)(2)(B)(ii)", "its limit locks a displayed order"),
+    R.NO_VALID_PRICE: _read("7.6", "its price would be zero"),
+    R.MODIFIED: _unverified("7.36(f)", "a lower quantity or another kind of sell keeps priority"),
+    R.REPLACED_DOWN_TO_FILLED: _read("7.36(f)", "it was replaced with no more than had filled"),
+    R.WAITS_FOR_ROUTES: _unverified("7.37(b)", "some of its shares are at an away market"),
+    R.UNKNOWN_ORDER: _read("", "unknown order"),
+    R.STALE_ID: _read("", "that is not the order's current ClOrdID"),
+    R.TOO_LATE: _read("", "too late: the order is already done"),
+    R.REQUEST_PENDING: _read("", "an earlier cancel or replace is still pending"),
+    R.OTHER_SYMBOL: _read("", "the symbol is not the order's"),
+    R.OTHER_SIDE: _read("", "an order cannot change between buy and sell"),
+}
