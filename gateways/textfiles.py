@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from gateways.errors import UserError
+
 MAX_LINE_LENGTH = 1 << 16
 MAX_TEXT_BYTES = 16 << 20
 
@@ -35,7 +37,7 @@ _LEGACY_BYTES = {
 }
 
 
-class UnreadableFileError(Exception):
+class UnreadableFileError(UserError):
     """Its text is one line. `problem` gives the cause and the fix, with users' text `quoted`."""
 
     def __init__(self, path: Path, problem: str, line: int | None = None) -> None:
@@ -55,6 +57,11 @@ class UnreadableFileError(Exception):
 def quoted(text: str) -> str:
     """A user's text, short and safe to print."""
     return repr(text[:_SHOWN_LENGTH]) + ("..." if len(text) > _SHOWN_LENGTH else "")
+
+
+def for_terminal(text: str) -> str:
+    """A user's whole line, with any control characters spelt out."""
+    return "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in text)
 
 
 def read_lines(path: Path) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""FIX: framing, the session layer, the dialects, order entry and a client."""

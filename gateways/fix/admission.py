@@ -1,0 +1,61 @@
+"""Which session a connection's first message may log on to."""
+
+from collections.abc import Mapping
+from hmac import compare_digest
+from typing import NamedTuple
+
+from gateways.fix.framing import frame
+from gateways.fix.message import Message, join, printable
+from gateways.fix.session import Session
+from gateways.fix.timestamps import format_time
+
+
+class Refusal(NamedTuple):
+    """A peer that has not proved who it is changes nothing in any session."""
+
+    text: str
+    """The cause and the remedy, for the log."""
+    reply: bytes = b""
+
+
+def admit(
+    first: Message, sessions: Mapping[str, Session], from_loopback: bool, now: int
+) -> Session | Refusal:
+    fields = first.fields
+    if first.type != "A":
+        return Refusal(f"the first message must be a Logon, not 35={printable(first.type, 8)}")
+    comp_id = fields.get(49, "")
+    session = sessions.get(comp_id)
+    if session is None or (session.settings.loopback_only and not from_loopback):
+        text = f"unknown SenderCompID(49) '{printable(comp_id, 32)}'"
+        known = ", ".join(list(sessions)[:8])
+        return Refusal(f"{text}: use one of {known}, or add a session", _logout(first, text, now))
+    if fields[8] != session.dialect.begin_string:
+        text = f"BeginString(8) must be {session.dialect.begin_string} for {comp_id}"
+    elif fields.get(56) != session.exchange_comp_id:
+        text = f"TargetCompID(56) must be {session.exchange_comp_id} for {comp_id}"
+    elif not _has_password(first, session):
+        text = f"wrong or missing Password(554) for {comp_id}"
+    elif session.link is not None:
+        # No reply: a client with two connections might count it against the live one.
+        return Refusal(f"{comp_id} is already logged on: close that connection first")
+    else:
+        return session
+    return Refusal(text, _logout(first, text, now))
+
+
+def _has_password(logon: Message, session: Session) -> bool:
+    if session.settings.password is None:
+        return True
+    # FIX 4.2 has no Password field, so some clients put it in RawData.
+    given = logon.fields.get(554) or logon.fields.get(96, "")
+    return compare_digest(
+        given.encode("latin-1"), session.settings.password.get_secret_value().encode()
+    )
+
+
+def _logout(logon: Message, text: str, now: int) -> bytes:
+    """A Logout outside any session's numbering, addressed so that the client will read it."""
+    sender, target = (printable(logon.fields.get(tag) or "UNKNOWN", 32) for tag in (56, 49))
+    fields = [(35, "5"), (34, 1), (49, sender), (52, format_time(now)), (56, target), (58, text)]
+    return frame(printable(logon.fields[8], 16), join(fields))

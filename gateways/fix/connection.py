@@ -1,0 +1,200 @@
+"""One TCP connection: reads in bounded turns, and writes only what is committed."""
+
+import asyncio
+import time
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import cast
+
+import structlog
+
+from gateways.fix.admission import Refusal, admit
+from gateways.fix.desk import Desk
+from gateways.fix.framing import Framer, Garbled
+from gateways.fix.link import Link, State
+from gateways.fix.message import Message
+from gateways.fix.settings import FixSettings
+from gateways.fix.timestamps import SECOND
+from gateways.venue import Venue
+
+MESSAGES_PER_TURN = 250
+"""A flood is taken this many at a time, so that other sessions get their turns between."""
+NOTES_PER_SECOND = 20
+LINGER = 2 * SECOND
+
+log = structlog.get_logger()
+
+
+class Connection(asyncio.Protocol):
+    _transport: asyncio.Transport
+
+    def __init__(
+        self, venue: Venue, desk: Desk, settings: FixSettings, registry: "set[Connection]"
+    ) -> None:
+        self._venue = venue
+        self._desk = desk
+        self._settings = settings
+        self._registry = registry
+        self._loop = asyncio.get_running_loop()
+        self._framer = Framer()
+        self.link: Link | None = None
+        self._log = log
+        self._opened = time.time_ns()
+        self._closed: int | None = None
+        self._from_loopback = False
+        self._backlogged = False
+        self._writable = True
+        self._notes = (0, 0)
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        host, port = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
+        self._from_loopback = ip_address(host).is_loopback
+        self._log = log.bind(peer=f"{host}:{port}")
+        if len(self._registry) >= self._settings.max_connections and not self._make_room():
+            self._note("connection refused", "there are as many as fix.max_connections allows")
+            self._abort()
+        else:
+            self._registry.add(self)
+
+    def data_received(self, data: bytes) -> None:
+        if self._closed is None:
+            self._framer.feed(data)
+            if not self._backlogged:
+                self._take_turn()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._registry.discard(self)
+        self._closed = self._closed or time.time_ns()
+        if self.link is not None:
+            self._log.info("disconnected")
+            with self._venue.turn():
+                self._detach(self.link)
+
+    def pause_writing(self) -> None:
+        self._writable = False
+
+    def resume_writing(self) -> None:
+        self._writable = True
+        self._loop.call_soon(self.flush)
+
+    def tick(self, now: int) -> None:
+        if self._closed is not None:
+            if now - self._closed > LINGER:
+                self._abort()
+        elif self.link is not None:
+            self.link.tick(now)
+        elif now - self._opened > self._settings.logon_timeout * SECOND:
+            self._note("logon refused", "no Logon came within fix.logon_timeout")
+            self._close()
+
+    def flush(self) -> None:
+        """Write the outbox. Only ever called between turns, when all of it is committed."""
+        link = self.link
+        if link is None or self._closed is not None or self._venue.stopped:
+            return
+        data = b""
+        with self._venue.guard():
+            history = self._venue.day.store.sent if self._writable else None
+            data = link.outbox.take(history, time.time_ns())
+        if self._transport.is_closing():
+            return
+        self._transport.write(data)
+        unsent = link.outbox.size + self._transport.get_write_buffer_size()
+        if unsent > self._settings.max_unsent_bytes:
+            self._note("disconnecting", "the client is not reading, and fix.max_unsent_bytes wait")
+            self._abort()
+        elif link.state is State.CLOSED:
+            self._close()
+        elif link.outbox.size and self._writable:
+            self._loop.call_soon(self.flush)
+
+    def end(self) -> None:
+        self._closed = self._closed or time.time_ns()
+        self._transport.close()
+
+    def _make_room(self) -> bool:
+        """Drop the oldest connection that is not logged on, so idle ones lock nobody out."""
+        idle = [other for other in self._registry if other.link is None or other._closed]
+        if idle:
+            min(idle, key=lambda other: other._opened)._abort()
+        return bool(idle)
+
+    def _take_turn(self) -> None:
+        more = False
+        with self._venue.turn() as now:
+            more = self._read(now)
+        if self._transport.is_closing():
+            return
+        more = more and self._closed is None
+        if more:
+            self._loop.call_soon(self._take_turn)
+        if more != self._backlogged:
+            self._backlogged = more
+            (self._transport.pause_reading if more else self._transport.resume_reading)()
+
+    def _read(self, now: int) -> bool:
+        """Take one turn's messages, and say whether more may be waiting."""
+        for _ in range(MESSAGES_PER_TURN):
+            link = self.link
+            if self._closed is not None or (link is not None and link.state is State.CLOSED):
+                return False
+            found = self._framer.next()
+            if found is None:
+                return False
+            if isinstance(found, Garbled):
+                self._on_garbled(found, now)
+            elif link is None:
+                self._on_first(Message(found), now)
+            else:
+                for message in link.receive(Message(found), now):
+                    self._desk.handle(link.session, message)
+        return True
+
+    def _on_garbled(self, garbled: Garbled, now: int) -> None:
+        if self.link is None:
+            self._note("logon refused", f"the first message is garbled: {garbled.cause}")
+            self._close()
+        elif garbled.oversized:
+            self.link.log_out(garbled.cause, now)
+        else:
+            self._note("garbled message dropped", garbled.cause)
+
+    def _on_first(self, message: Message, now: int) -> None:
+        session = admit(message, self._venue.sessions, self._from_loopback, now)
+        if isinstance(session, Refusal):
+            self._note("logon refused", session.text)
+            if not self._transport.is_closing():
+                self._transport.write(session.reply)
+            self._close()
+            return
+        self._log = self._log.bind(session=session.comp_id)
+        self.link = Link(session, self._note, now)
+        self._venue.writers[session] = self.flush
+        self.link.log_on(message, now)
+        if self.link.state is State.ACTIVE:
+            self._log.info("logged on", dialect=session.dialect.name)
+
+    def _detach(self, link: Link) -> None:
+        link.close()
+        if self._venue.writers.get(link.session) == self.flush:
+            del self._venue.writers[link.session]
+
+    def _close(self) -> None:
+        """Half-close, since closing with input unread could destroy our Logout on its way."""
+        self._closed = time.time_ns()
+        if not self._transport.is_closing():
+            with suppress(OSError):  # The client has gone already.
+                self._transport.write_eof()
+
+    def _abort(self) -> None:
+        self._closed = self._closed or time.time_ns()
+        self._registry.discard(self)
+        self._transport.abort()
+
+    def _note(self, event: str, why: str) -> None:
+        second = time.time_ns() // SECOND
+        count = self._notes[1] + 1 if self._notes[0] == second else 1
+        self._notes = (second, count)
+        if count <= NOTES_PER_SECOND:
+            self._log.warning(event, why=why)

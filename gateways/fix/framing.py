@@ -1,0 +1,91 @@
+"""Cuts a byte stream into FIX messages, and frames the ones that we send."""
+
+import re
+from typing import NamedTuple
+
+MAX_BODY_LENGTH = 65_536
+
+_START = b"8=FIX"
+_HEAD = re.compile(rb"8=FIX[!-~]{0,12}\x019=([0-9]{1,12})\x0135=")
+_LONGEST_HEAD = 36
+_TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
+_TRAILER_LENGTH = len(b"10=000\x01")
+_END_THEN_START = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
+
+
+class Garbled(NamedTuple):
+    """Bytes that were dropped. They use no sequence number."""
+
+    cause: str
+    oversized: bool = False
+
+
+class Framer:
+    """Holds at most one incomplete message besides what it was last fed."""
+
+    __slots__ = ("_buffer", "_position", "_skipping")
+
+    def __init__(self) -> None:
+        self._buffer = b""
+        self._position = 0
+        self._skipping = False
+        """Whether the bytes up to the next BeginString are already reported as garbled."""
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._position :] + data
+        self._position = 0
+
+    def next(self) -> bytes | Garbled | None:
+        """The next whole message, or None until more bytes come."""
+        buffer, start = self._buffer, self._position
+        head = _HEAD.match(buffer, start)
+        if head is None:
+            return self._without_head()
+        self._skipping = False
+        length = int(head[1])
+        if length > MAX_BODY_LENGTH:
+            return self._drop(f"BodyLength(9) is {length}, over {MAX_BODY_LENGTH}", oversized=True)
+        end = head.end(1) + 1 + length
+        trailer = _TRAILER.match(buffer, end - 1)
+        if trailer is None:
+            incomplete = len(buffer) < end + _TRAILER_LENGTH
+            if incomplete and not _END_THEN_START.search(buffer, start):
+                return None
+            return self._drop(f"no three-digit CheckSum(10) follows BodyLength(9) of {length}")
+        checksum = sum(buffer[start:end]) % 256
+        if checksum != int(trailer[1]):
+            return self._drop(f"CheckSum(10) is {trailer[1].decode()}, not {checksum:03}")
+        self._position = trailer.end()
+        return buffer[start : self._position]
+
+    def _without_head(self) -> bytes | Garbled | None:
+        buffer, start = self._buffer, self._position
+        while True:
+            rest = buffer[start : start + _LONGEST_HEAD]
+            if _START.startswith(rest[: len(_START)]):
+                if len(rest) < _LONGEST_HEAD and rest.count(b"\x01") < 3:
+                    self._position = start
+                    return None
+                if _HEAD.match(buffer, start):
+                    self._position = start
+                    return self.next()
+                self._skipping = False
+            if not self._skipping:
+                self._position = start
+                return self._drop(
+                    "it does not begin with BeginString(8), BodyLength(9), MsgType(35)"
+                )
+            found = buffer.find(_START, start + 1)
+            start = found if found >= 0 else max(start + 1, len(buffer) - len(_START) + 1)
+
+    def _drop(self, cause: str, oversized: bool = False) -> Garbled:
+        # A good message may start anywhere inside a bad one, so only one byte is given up here.
+        self._position += 1
+        self._skipping = True
+        return Garbled(cause, oversized)
+
+
+def frame(begin_string: str, body: str) -> bytes:
+    """Put BeginString, BodyLength and CheckSum around fields that start with MsgType."""
+    data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1")
+    return b"%b10=%03d\x01" % (data, sum(data) % 256)

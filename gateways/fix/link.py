@@ -1,0 +1,379 @@
+"""The standard FIX session protocol, for one connection of a session.
+
+It does no I/O: messages and the time come in, and application messages and an outbox go out.
+"""
+
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import ClassVar
+
+from gateways.fix.dialect import ADMIN_TYPES
+from gateways.fix.message import Message, join, printable
+from gateways.fix.outbox import Outbox
+from gateways.fix.resend import Resend
+from gateways.fix.session import RECEIVED, SENT_AGAIN, Session
+from gateways.fix.timestamps import SECOND, format_time, parse_time
+from gateways.fix.validation import Fault, RejectReason, validator_for
+
+MAX_CLOCK_DIFFERENCE = 120 * SECOND
+MAX_QUEUED_MESSAGES = 10_000
+MAX_QUEUED_BYTES = 8 * 2**20
+MAX_SEQUENCE_NUMBER = 2**63 - 2
+
+_REVERSED = {50: 57, 57: 50, 115: 128, 128: 115, 116: 129, 129: 116}
+_REVERSED |= {142: 143, 143: 142, 144: 145, 145: 144}
+
+Note = Callable[[str, str], None]
+"""Tells the operator what happened and why."""
+
+
+class State(Enum):
+    LOGGING_ON = auto()
+    ACTIVE = auto()
+    LOGGING_OUT = auto()
+    """We have sent Logout, and wait for the client's."""
+    CLOSED = auto()
+    """The connection closes once the outbox is written."""
+
+
+def reverse_route(message: Message) -> str:
+    """The header fields that take a reply back the way that a message came."""
+    fields = message.fields
+    if _REVERSED.keys().isdisjoint(fields):
+        return ""
+    return join((reply_tag, fields.get(tag)) for tag, reply_tag in _REVERSED.items())
+
+
+class Link:
+    NOT_RESENT: ClassVar = ADMIN_TYPES - {"3"}
+    SILENCE: ClassVar = 1.2
+    """Heartbeat intervals until a TestRequest, and as many again until we give up."""
+
+    def __init__(self, session: Session, note: Note, now: int) -> None:
+        self.session = session
+        self.state = State.LOGGING_ON
+        self.outbox = Outbox()
+        self._note = note
+        self._dialect = session.dialect
+        self._validator = validator_for(session.dialect)
+        self._interval = 0
+        self._last_received = self._last_sent = now
+        self._tested = False
+        self._queued: dict[int, Message | None] = {}
+        """Messages beyond a gap. None is one that is dealt with, but for its number."""
+        self._queued_bytes = 0
+        self._gap_until = 0
+
+    def log_on(self, logon: Message, now: int) -> None:
+        """Answer the first message of a client that has proved who it is."""
+        self.session.link = self
+        self._record(logon, now)
+        if self._header_is_sound(logon, now):
+            self._on_logon(logon, now)
+
+    def receive(self, message: Message, now: int) -> Iterator[Message]:
+        """Take a message, and yield the valid application messages that are now due."""
+        self._record(message, now)
+        if not self._header_is_sound(message, now):
+            return
+        number, fields = int(message.fields[34]), message.fields
+        expected = self.session.numbers.next_in
+        if message.type == "4" and fields.get(123, "N") == "N":
+            self._on_sequence_reset(message, now)
+        elif message.type == "A" and fields.get(141) == "Y":
+            self._on_logon(message, now)
+        elif number > expected:
+            self._on_too_high(message, number, now)
+        elif number < expected:
+            self._on_too_low(message, number, now)
+        elif self._in_turn(message, now):
+            yield message
+        if self._queued:
+            yield from self._release_queued(now)
+
+    def tick(self, now: int) -> None:
+        if self.state is not State.ACTIVE or not self._interval:
+            return
+        silence = (now - self._last_received) / self._interval
+        if self._tested and silence >= 2 * self.SILENCE:
+            self.log_out("no answer to our TestRequest: send a message every HeartBtInt(108)", now)
+        elif silence >= self.SILENCE and not self._tested:
+            self._tested = True
+            self._send("1", join([(112, self.session.numbers.next_out)]), now)
+        elif now - self._last_sent >= self._interval:
+            self._send("0", "", now)
+
+    def write(self, message: bytes, now: int) -> None:
+        self._last_sent = now
+        self.outbox.add(message)
+
+    def log_out(self, text: str, now: int) -> None:
+        """End the connection for a cause, without waiting for an answer."""
+        self._note("logon refused" if self.state is State.LOGGING_ON else "logged out", text)
+        self._send("5", self._logout_fields(text), now)
+        self.close()
+
+    def ask_to_log_out(self, text: str, now: int) -> None:
+        if self.state is State.ACTIVE:
+            self._send("5", self._logout_fields(text), now)
+            self.state = State.LOGGING_OUT
+
+    def close(self) -> None:
+        self.state = State.CLOSED
+        self.outbox.drop_resends()
+        if self.session.link is self:
+            self.session.link = None
+
+    def _send(self, msg_type: str, fields: str, now: int) -> None:
+        self.session.send(msg_type, fields, now)
+
+    def _logout_fields(self, text: str) -> str:
+        return join([(58, text)])
+
+    def _record(self, message: Message, now: int) -> None:
+        self._last_received, self._tested = now, False
+        self.session.record(RECEIVED, message.without_secrets(raw_data_is_secret=True))
+
+    def _header_is_sound(self, message: Message, now: int) -> bool:
+        """Check what is checked whatever the sequence number. A failure ends the connection."""
+        fields, session = message.fields, self.session
+        number = message.number(34)
+        if fields[8] != self._dialect.begin_string:
+            self.log_out(f"BeginString(8) must be {self._dialect.begin_string}", now)
+        elif number is None or number > MAX_SEQUENCE_NUMBER:
+            self.log_out("MsgSeqNum(34) is missing or is not a number", now)
+        elif fault := self._wrong_comp_id(message) or self._wrong_time(message, now):
+            if number == session.numbers.next_in and self.state is not State.LOGGING_ON:
+                session.numbers.next_in += 1
+            self._refuse(message, fault, now)
+        else:
+            return True
+        return False
+
+    def _wrong_comp_id(self, message: Message) -> Fault | None:
+        # An absent or empty one is left to the validator, and costs only a Reject.
+        for tag, wanted in ((49, self.session.comp_id), (56, self.session.exchange_comp_id)):
+            if (message.fields.get(tag) or wanted) != wanted:
+                text = f"{self._dialect.label(tag)} must be {wanted}"
+                return Fault(RejectReason.WRONG_COMP_ID, tag, text)
+        return None
+
+    def _wrong_time(self, message: Message, now: int) -> Fault | None:
+        sent = parse_time(message.fields.get(52, ""))
+        if sent is None or abs(sent - now) <= MAX_CLOCK_DIFFERENCE:
+            return None
+        text = f"SendingTime(52) must be UTC and within 120 s of ours, {format_time(now)}"
+        return Fault(RejectReason.SENDING_TIME, 52, text)
+
+    def _refuse(self, message: Message, fault: Fault, now: int) -> None:
+        """Answer a fault that the connection cannot survive."""
+        if self.state is not State.LOGGING_ON:
+            self._reject(message, fault, now)
+        self.log_out(fault.text, now)
+
+    def _reject(self, message: Message, fault: Fault, now: int) -> None:
+        self._note("message rejected", f"MsgSeqNum(34) {message.fields[34]}: {fault.text}")
+        self._send("3", self._reject_fields(message, fault), now)
+
+    def _reject_fields(self, message: Message, fault: Fault) -> str:
+        # FIX 4.2 has no code for some reasons. The text and the tag still say what is wrong.
+        reason = str(fault.reason)
+        return reverse_route(message) + join(
+            [
+                (45, message.number(34)),
+                (371, fault.tag),
+                (372, printable(message.type, 8)),
+                (373, reason if reason in self._dialect.fields[373].values else None),
+                (58, fault.text),
+            ]
+        )
+
+    def _on_logon(self, logon: Message, now: int) -> None:
+        session, number = self.session, int(logon.fields[34])
+        if fault := self._validator.fault(logon) or self._logon_fault(logon):
+            self._refuse(logon, fault, now)
+            return
+        resets = logon.fields.get(141) == "Y" or session.settings.reset_on_logon
+        if logon.fields.get(141) == "Y" and number != 1:
+            self._refuse_reset(number, now)
+            return
+        if resets:
+            session.reset()
+            self.outbox.drop_resends()
+            self._queued, self._queued_bytes, self._gap_until = {}, 0, 0
+        expected = session.numbers.next_in
+        if number < expected:
+            self._on_too_low(logon, number, now)
+            return
+        if number == expected:
+            session.numbers.next_in += 1
+        self.state = State.ACTIVE
+        self._interval = int(logon.fields[108]) * SECOND
+        self._send("A", self._logon_fields(logon, resets), now)
+        if number > expected:
+            self._await_gap(None, number, now)
+
+    def _logon_fault(self, logon: Message) -> Fault | None:
+        if int(logon.fields[98]):
+            return Fault(RejectReason.VALUE_OUT_OF_RANGE, 98, "EncryptMethod(98) must be 0")
+        if int(logon.fields[108]) > 86_400:
+            return Fault(RejectReason.VALUE_OUT_OF_RANGE, 108, "HeartBtInt(108) is over a day")
+        return None
+
+    def _logon_fields(self, logon: Message, resets: bool) -> str:
+        return join([(98, 0), (108, int(logon.fields[108])), (141, "Y" if resets else None)])
+
+    def _refuse_reset(self, number: int, now: int) -> None:
+        """The client expects our 1, and neither stored number may change."""
+        text = f"a Logon with ResetSeqNumFlag(141)=Y must have MsgSeqNum(34) 1, not {number}"
+        self._note("logon refused", text)
+        logout = self.session.encode("5", 1, self._logout_fields(text), now)
+        self.session.record(SENT_AGAIN, logout)
+        self.write(logout, now)
+        self.close()
+
+    def _too_low_text(self, number: int) -> str:
+        expected = self.session.numbers.next_in
+        text = f"MsgSeqNum too low, expecting {expected} but received {number}"
+        if self.state is State.LOGGING_ON:
+            return f"{text}: go on from {expected}, or log on with ResetSeqNumFlag(141)=Y"
+        return text
+
+    def _on_too_low(self, message: Message, number: int, now: int) -> None:
+        if message.fields.get(43) != "Y" or self.state is State.LOGGING_ON:
+            self.log_out(self._too_low_text(number), now)
+        else:
+            self._is_sound_duplicate(message, now)
+
+    def _on_too_high(self, message: Message, number: int, now: int) -> None:
+        if message.type == "5":
+            self._on_logout(now)
+        elif message.type == "2" and self._validator.fault(message) is None:
+            # Served at once, or each side would wait for the other's resend.
+            self._on_resend_request(message, now)
+            self._await_gap(None, number, now)
+        else:
+            self._await_gap(message, number, now)
+
+    def _await_gap(self, message: Message | None, number: int, now: int) -> None:
+        expected = self.session.numbers.next_in
+        if number not in self._queued:
+            self._queued[number] = message
+            self._queued_bytes += len(message.raw) if message else 0
+        if len(self._queued) > MAX_QUEUED_MESSAGES or self._queued_bytes > MAX_QUEUED_BYTES:
+            self.log_out(f"too many messages wait for {expected}: answer our ResendRequest", now)
+        elif self._gap_until < expected:
+            self._ask_for_resend(number, now)
+
+    def _ask_for_resend(self, received: int, now: int) -> None:
+        expected = self.session.numbers.next_in
+        self._gap_until = received - 1
+        self._note("resend requested", f"expecting MsgSeqNum(34) {expected}, received {received}")
+        self._send("2", join([(7, expected), (16, 0)]), now)
+
+    def _release_queued(self, now: int) -> Iterator[Message]:
+        numbers = self.session.numbers
+        while numbers.next_in in self._queued and self.state is not State.CLOSED:
+            message = self._unqueue(numbers.next_in)
+            if message is None:
+                numbers.next_in += 1
+            elif self._in_turn(message, now):
+                yield message
+        if self._queued and self._gap_until < numbers.next_in and self.state is not State.CLOSED:
+            self._ask_for_resend(min(self._queued), now)
+
+    def _unqueue(self, number: int) -> Message | None:
+        message = self._queued.pop(number)
+        self._queued_bytes -= len(message.raw) if message else 0
+        return message
+
+    def _in_turn(self, message: Message, now: int) -> bool:
+        """Use up the expected number, and say whether the message is for the application."""
+        self.session.numbers.next_in += 1
+        if message.type not in self._dialect.messages:
+            self._on_unknown_type(message, now)
+        elif fault := self._validator.fault(message):
+            self._reject(message, fault, now)
+        elif message.fields.get(43) != "Y" or self._is_sound_duplicate(message, now):
+            if message.type not in ADMIN_TYPES and message.type != "j":
+                return True
+            self._on_admin(message, now)
+        return False
+
+    def _is_sound_duplicate(self, message: Message, now: int) -> bool:
+        original = parse_time(message.fields.get(122, ""))
+        if original is None:
+            if message.type == "4":
+                return True
+            text = "a message with PossDupFlag(43)=Y needs OrigSendingTime(122)"
+            self._reject(message, Fault(RejectReason.REQUIRED_TAG_MISSING, 122, text), now)
+            return False
+        if original > (parse_time(message.fields.get(52, "")) or original):
+            text = "OrigSendingTime(122) is later than SendingTime(52)"
+            self._refuse(message, Fault(RejectReason.SENDING_TIME, 122, text), now)
+            return False
+        return True
+
+    def _on_unknown_type(self, message: Message, now: int) -> None:
+        shown = printable(message.type, 8)
+        if message.type in self._dialect.defined_types:
+            text = f"MsgType(35) {shown} is not supported: send D, F, G or H"
+            self._note("message rejected", text)
+            fields = [(45, message.number(34)), (372, shown), (380, 3), (58, text)]
+            self._send("j", reverse_route(message) + join(fields), now)
+        else:
+            text = f"MsgType(35) '{shown}' is not in the {self._dialect.name} dialect"
+            self._reject(message, Fault(RejectReason.INVALID_MSG_TYPE, 35, text), now)
+
+    def _on_admin(self, message: Message, now: int) -> None:
+        match message.type:
+            case "1":
+                self._send("0", join([(112, message.fields[112])]), now)
+            case "2":
+                self._on_resend_request(message, now)
+            case "3" | "j":
+                text = printable(message.fields.get(58, "no reason given"), 200)
+                self._note("client rejected ours", f"MsgSeqNum(34) {message.number(45)}: {text}")
+            case "4":
+                self._advance_to(message, now)
+            case "5":
+                self._on_logout(now)
+            case "A":
+                self.log_out("already logged on: send only one Logon on a connection", now)
+
+    def _on_logout(self, now: int) -> None:
+        if self.state is State.ACTIVE:
+            self._send("5", self._logout_fields(""), now)
+        self.close()
+
+    def _on_resend_request(self, message: Message, now: int) -> None:
+        latest = self.session.numbers.next_out - 1
+        first, last = int(message.fields[7]), int(message.fields[16]) or latest
+        if not 1 <= first <= latest:
+            text = f"BeginSeqNo(7) must be from 1 to {latest}, the last that we sent"
+            self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 7, text), now)
+        elif last < first:
+            text = "EndSeqNo(16) must be 0, or at least BeginSeqNo(7)"
+            self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 16, text), now)
+        else:
+            self._last_sent = now
+            self.outbox.add(Resend(self.session, first, min(last, latest), self.NOT_RESENT))
+
+    def _on_sequence_reset(self, message: Message, now: int) -> None:
+        """Reset mode, in which the message's own number does not count."""
+        if fault := self._validator.fault(message):
+            self._reject(message, fault, now)
+        else:
+            self._advance_to(message, now)
+
+    def _advance_to(self, message: Message, now: int) -> None:
+        numbers, new = self.session.numbers, int(message.fields[36])
+        if not numbers.next_in <= new <= MAX_SEQUENCE_NUMBER:
+            text = f"NewSeqNo(36) may not lower the sequence number: we expect {numbers.next_in}"
+            self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 36, text), now)
+            return
+        passed = range(numbers.next_in, new)
+        numbers.next_in = new
+        for number in passed if len(passed) < len(self._queued) else list(self._queued):
+            if number in self._queued and number < new:
+                self._unqueue(number)

@@ -1,0 +1,85 @@
+"""A FIX message, split into fields. Text is Latin-1, so one character is one byte."""
+
+import re
+from collections.abc import Iterable
+
+SOH = "\x01"
+NOT_A_TAG = 0
+"""Stands for whatever came before a `=` and was not a number."""
+
+# A data field may hold any byte, so the field before it gives its length.
+LENGTH_OF = {91: 90, 89: 93, 96: 95, 213: 212, 349: 348, 351: 350, 355: 354, 363: 362, 365: 364}
+_DATA_TAGS = frozenset(map(str, LENGTH_OF))
+_TAG = re.compile(r"-?[0-9]{1,9}")
+_SECRETS = frozenset({554, 925})
+
+
+class Message:
+    __slots__ = ("fields", "raw", "tags", "type", "values")
+
+    def __init__(self, raw: bytes) -> None:
+        """Split a message that the framer has passed."""
+        text = raw.decode("latin-1")
+        names, _, values = zip(*[f.partition("=") for f in text[:-1].split(SOH)], strict=True)
+        if not _DATA_TAGS.isdisjoint(names):
+            names, values = zip(*_split_around_data(text), strict=True)
+        self.raw = raw
+        self.tags: tuple[int, ...] = tuple(map(_number, names))
+        self.values: tuple[str, ...] = values
+        self.fields = dict(zip(self.tags, values, strict=True))
+        self.type: str = values[2]
+
+    def number(self, tag: int) -> int | None:
+        """A field as a whole number, or None if it is absent or anything else."""
+        value = self.fields.get(tag, "")
+        return int(value) if value.isascii() and value.isdigit() and len(value) <= 20 else None
+
+    def without_secrets(self, raw_data_is_secret: bool) -> bytes:
+        """The message as it may be stored or shown."""
+        secrets = _SECRETS | {96} if raw_data_is_secret else _SECRETS
+        if secrets.isdisjoint(self.fields):
+            return self.raw
+        pairs = zip(self.tags, self.values, strict=True)
+        shown = ((tag, "***" if tag in secrets else value) for tag, value in pairs)
+        return join(shown).encode("latin-1")
+
+
+class _Numbers(dict[str, int]):
+    def __missing__(self, name: str) -> int:
+        return int(name) if _TAG.fullmatch(name) else NOT_A_TAG
+
+
+# Looking the usual tags up is several times as fast as checking and converting them.
+_number = _Numbers({str(tag): tag for tag in (*range(1000), *range(20000, 20100))}).__getitem__
+
+
+def _split_around_data(text: str) -> list[tuple[str, str]]:
+    pairs: list[tuple[str, str]] = []
+    position = 0
+    while position < len(text):
+        end = text.index(SOH, position)
+        name, _, value = text[position:end].partition("=")
+        if name in _DATA_TAGS and pairs[-1][0] == str(LENGTH_OF[int(name)]):
+            start = position + len(name) + 1
+            data_end = start + _number(pairs[-1][1])
+            if end < data_end < len(text) - 1 and text[data_end] == SOH:
+                value, end = text[start:data_end], data_end
+        pairs.append((name, value))
+        position = end + 1
+    return pairs
+
+
+def join(fields: Iterable[tuple[int, object]]) -> str:
+    """Fields as they go on the wire, leaving out those that are None or empty."""
+    return "".join([f"{tag}={value}{SOH}" for tag, value in fields if value not in (None, "")])
+
+
+def split(fields: str) -> dict[int, str]:
+    """The reverse of `join`, for fields that we joined ourselves."""
+    return {int(tag): value for tag, _, value in (f.partition("=") for f in fields.split(SOH)[:-1])}
+
+
+def printable(text: str, limit: int = 64) -> str:
+    """A peer's text, made safe for a FIX field, a log or a terminal."""
+    shown = text[:limit].encode("unicode_escape").decode("ascii")
+    return shown + "..." if len(text) > limit else shown

@@ -1,0 +1,51 @@
+"""What a client is told about an order, before any dialect spells it."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from exchange.events import Event
+from exchange.prices import Price
+from exchange.reasons import Reason
+from gateways.fix.chains import Request, Ticket
+
+
+class Kind(Enum):
+    ACCEPTED = auto()
+    REJECTED = auto()
+    FILLED = auto()
+    CANCELLED = auto()
+    REPLACED = auto()
+    PENDING = auto()
+    REPRICED = auto()
+    STATUS = auto()
+    REQUEST_REJECTED = auto()
+
+
+class Liquidity(Enum):
+    """LastLiquidityInd(851)."""
+
+    ADDED = 1
+    REMOVED = 2
+    ROUTED = 3
+
+
+class Fill(NamedTuple):
+    deal_id: int
+    quantity: int
+    price: Price
+    liquidity: Liquidity
+    market: str
+
+
+class Report(NamedTuple):
+    kind: Kind
+    ticket: Ticket
+    """Already brought up to date."""
+    reason: Reason | None = None
+    detail: str = ""
+    request: Request | None = None
+    """The cancel or replace that this answers."""
+    fill: Fill | None = None
+    event: Event | None = None
+    extra: str = ""
+    """Fields of the request that only this report returns."""

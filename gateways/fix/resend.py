@@ -1,0 +1,57 @@
+"""Answers a ResendRequest from the store, a piece at a time."""
+
+import re
+from collections.abc import Callable
+
+from gateways.fix.session import SENT_AGAIN, Session, Traffic
+from gateways.fix.timestamps import format_time
+
+History = Callable[[Session, int, int], Traffic]
+"""The committed messages that a session first sent, from one number to another."""
+
+_PIECE = 1000
+_SENT = re.compile(
+    rb"8=[^\x01]+\x019=\d+\x0135=(?P<type>\w+)\x0134=\d+\x0149=[^\x01]+\x01"
+    rb"52=(?P<time>[^\x01]+)\x0156=[^\x01]+\x01(?P<fields>.*)10=\d{3}\x01",
+    re.DOTALL,
+)
+
+
+class Resend:
+    def __init__(self, session: Session, first: int, last: int, skipped: frozenset[str]) -> None:
+        self._session = session
+        self._next = first
+        self._gap_from = first
+        self._last = last
+        self._skipped = skipped
+        """The message types that a gap fill stands in for."""
+
+    @property
+    def done(self) -> bool:
+        return self._next > self._last
+
+    def piece(self, history: History, now: int) -> list[bytes]:
+        session = self._session
+        last = min(self._last, self._next + _PIECE - 1)
+        messages = []
+        for number, sent in history(session, self._next, last):
+            parts = _SENT.fullmatch(sent)
+            assert parts is not None
+            msg_type, time, fields = (part.decode("latin-1") for part in parts.groups())
+            if msg_type not in self._skipped:
+                messages += self._fill_gap(number, now)
+                fields = f"43=Y\x01122={time}\x01{fields}"
+                messages.append(session.encode(msg_type, number, fields, now))
+                self._gap_from = number + 1
+        self._next = last + 1
+        if self.done:
+            messages += self._fill_gap(self._next, now)
+        for message in messages:
+            session.record(SENT_AGAIN, message)
+        return messages
+
+    def _fill_gap(self, until: int, now: int) -> list[bytes]:
+        if self._gap_from == until:
+            return []
+        fields = f"43=Y\x01122={format_time(now)}\x01123=Y\x0136={until}\x01"
+        return [self._session.encode("4", self._gap_from, fields, now)]

@@ -1,0 +1,138 @@
+"""ExecutionReport and OrderCancelReject in FIX 4.2 and 4.4, with only the standard's own codes."""
+
+from exchange.citations import cite, describe
+from exchange.prices import format_price
+from exchange.reasons import Reason
+from exchange.rules.rulebooks import Rulebook
+from gateways.fix.chains import Status
+from gateways.fix.message import join, split
+from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.timestamps import format_time
+
+ECHOED_TAGS = (1, 55, 65, 54, 38, 40, 44, 59, 110, 111)
+
+_LIQUIDITY = {
+    Liquidity.ADDED: "Added liquidity",
+    Liquidity.REMOVED: "Removed liquidity",
+    Liquidity.ROUTED: "Routed",
+}
+
+
+class Fix42Reports:
+    ORD_REJ_REASONS = {  # noqa: RUF012
+        Reason.UNKNOWN_SYMBOL: 1,
+        Reason.UNKNOWN_ORDER: 5,
+        Reason.DUPLICATE_ID: 6,
+    }
+    CXL_REJ_REASONS = {  # noqa: RUF012
+        Reason.TOO_LATE: 0,
+        Reason.UNKNOWN_ORDER: 1,
+        Reason.REQUEST_PENDING: 3,
+    }
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self._rulebook = rulebook
+
+    def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
+        """The message's type, and its fields after the fixed part of the header."""
+        if report.kind is Kind.REQUEST_REJECTED:
+            return "9", self._cancel_reject(report, now)
+        ticket, request = report.ticket, report.request
+        ids = f"11={ticket.cl_ord_id}\x01"
+        if request is not None:
+            ids = f"11={request.cl_ord_id}\x0141={request.orig_cl_ord_id}\x01"
+        return "8", (
+            f"{ticket.route}37={ticket.order_id or 'NONE'}\x01{ids}"
+            f"17={0 if report.kind is Kind.STATUS else exec_id}\x01{self._state(report)}"
+            f"{report.extra}{self._echo(report)}{self._details(report)}"
+            f"151={ticket.leaves}\x0114={ticket.filled}\x01"
+            f"6={format_price(ticket.average_price)}\x0160={format_time(now)}\x01"
+            f"{self._text(report)}"
+        )
+
+    def _state(self, report: Report) -> str:
+        ticket, kind = report.ticket, report.kind
+        status = exec_type = ticket.status
+        if kind is Kind.FILLED:
+            exec_type = Status.PARTLY_FILLED if ticket.leaves else Status.FILLED
+        elif kind is Kind.REPLACED:
+            exec_type = Status.REPLACED
+            status = status if ticket.filled else Status.REPLACED
+        elif kind is Kind.REJECTED:
+            exec_type = Status.REJECTED
+        code = "D" if kind is Kind.REPRICED else exec_type
+        return f"20={3 if kind is Kind.STATUS else 0}\x01150={code}\x0139={status}\x01"
+
+    def _echo(self, report: Report) -> str:
+        ticket = report.ticket
+        if report.kind is not Kind.REPRICED:
+            return ticket.echo
+        working = ticket.prices[0]
+        return join({**split(ticket.echo), 44: working and format_price(working)}.items())
+
+    def _details(self, report: Report) -> str:
+        if report.fill is not None:
+            return self._fill(report.fill)
+        details = "32=0\x0131=0\x01"
+        if report.kind is Kind.REPRICED:
+            return f"378=3\x01{details}"
+        if report.reason is not None and report.kind in (Kind.REJECTED, Kind.STATUS):
+            return f"103={self.ORD_REJ_REASONS.get(report.reason, 0)}\x01{details}"
+        return details
+
+    def _fill(self, fill: Fill) -> str:
+        return f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={fill.market}\x01"
+
+    def _text(self, report: Report) -> str:
+        reason, kind = report.reason, report.kind
+        if reason is None:
+            return ""
+        if report.fill is not None:
+            text = _LIQUIDITY[report.fill.liquidity]
+        elif (
+            kind in (Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED) and reason is not Reason.MODIFIED
+        ):
+            working, display = report.ticket.prices
+            text = f"Working {format_price(working)}" if working else "Waiting"
+            text += f" display {format_price(display)}" if display else ""
+        else:
+            text = describe(reason, self._rulebook, report.detail)
+            return f"58={text[0].upper()}{text[1:]}\x01"
+        return f"58={text} (Rule {cite(reason, self._rulebook).paragraph})\x01"
+
+    def _cancel_reject(self, report: Report, now: int) -> str:
+        ticket, request = report.ticket, report.request
+        assert request is not None
+        assert report.reason is not None
+        fields = [
+            (37, ticket.order_id or "NONE"),
+            (11, request.cl_ord_id),
+            (41, request.orig_cl_ord_id),
+            (39, ticket.status),
+            (60, format_time(now)),
+            (434, 2 if request.is_replace else 1),
+            (102, self.CXL_REJ_REASONS.get(report.reason, 2)),
+        ]
+        return request.route + join(fields) + self._text(report)
+
+
+class Fix44Reports(Fix42Reports):
+    ORD_REJ_REASONS = Fix42Reports.ORD_REJ_REASONS | {
+        Reason.UNSUPPORTED: 11,
+        Reason.INVALID_QUANTITY: 13,
+    }
+    CXL_REJ_REASONS = Fix42Reports.CXL_REJ_REASONS | {Reason.DUPLICATE_ID: 6}
+    _EXEC_TYPES = {  # noqa: RUF012
+        Kind.FILLED: "F",
+        Kind.REPLACED: "5",
+        Kind.REJECTED: "8",
+        Kind.REPRICED: "D",
+        Kind.STATUS: "I",
+    }
+
+    def _state(self, report: Report) -> str:
+        status = report.ticket.status
+        return f"150={self._EXEC_TYPES.get(report.kind, status)}\x0139={status}\x01"
+
+    def _fill(self, fill: Fill) -> str:
+        return f"{super()._fill(fill)}851={fill.liquidity.value}\x01"

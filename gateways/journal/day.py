@@ -1,0 +1,157 @@
+"""A trading day in memory: restored from its store, and saved to it after every turn."""
+
+from collections.abc import Mapping
+
+from exchange import events as e
+from exchange.commands import Command, Configure, NewOrder, RefusedOrder
+from exchange.orders import Listing
+from exchange.rules.rulebooks import Rulebook
+from exchange.sequencer import Sequencer
+from exchange.snapshots import (
+    BookState,
+    OrderState,
+    book_state,
+    order_state,
+    restore,
+    sequencer_state,
+)
+from gateways.errors import UserError
+from gateways.fix.chains import Blotter, Ticket
+from gateways.fix.reporter import Reporter
+from gateways.fix.session import Numbers, Session
+from gateways.journal.records import DayState, Step, Trade
+from gateways.journal.store import Commit, Store
+
+
+class Day:
+    def __init__(
+        self,
+        number: int,
+        store: Store,
+        rulebook: Rulebook,
+        listings: tuple[Listing, ...],
+        sessions: Mapping[str, Session],
+    ) -> None:
+        """Take up what the store holds. No rule runs, so it is what clients were told."""
+        self.number = number
+        self.store = store
+        self._next = Commit(0)
+        self._symbols: set[str] = set()
+
+        saved = store.state("day", DayState)
+        self.is_new = saved is None
+        orders = list(store.open_orders())
+        _check_still_configured(orders, listings, sessions)
+        if saved is None:
+            self.sequencer = Sequencer(rulebook, listings)
+        else:
+            books = store.states("book:", BookState)
+            self.sequencer = restore(saved.sequencer, books, (state for _, state in orders))
+        self.blotter = Blotter(store, (ticket for ticket, _ in orders))
+        self.reporter = Reporter(
+            self.blotter, sessions, rulebook, number, saved.reports if saved else 0
+        )
+        for comp_id, session in sessions.items():
+            session.numbers = store.state(f"session:{comp_id}", Numbers) or Numbers()
+            session.unsaved = []
+
+    def apply(self, command: Command, now: int) -> list[e.Event]:
+        if isinstance(command, Configure):
+            self._symbols.update(self.sequencer.books, (each.symbol for each in command.listings))
+        elif isinstance(command, NewOrder):
+            if command.terms.symbol in self.sequencer.books:
+                self._symbols.add(command.terms.symbol)
+        elif not isinstance(command, RefusedOrder):
+            self._symbols.add(command.symbol)
+        events = self.sequencer.apply(command)
+        self._next.steps.append(Step(command, events))
+        self.reporter.follow(events, now)
+        for event in events:
+            self._index(event, now)
+        return events
+
+    def remember(self, name: str, value: object) -> None:
+        """Keep a gateway's own state with the day, for `store.state` to give back."""
+        self._next.state[name] = value
+
+    def commit(self, sessions: list[Session], now: int) -> None:
+        commit, sequencer = self._next, self.sequencer
+        if not (commit.steps or commit.state or sessions):
+            return
+        commit.time = now
+        commit.first_number = sequencer.number - len(commit.steps) + 1
+        commit.state["day"] = DayState(sequencer_state(sequencer), self.reporter.reports)
+        for symbol in self._symbols:
+            book = sequencer.books.get(symbol)
+            commit.state[f"book:{symbol}"] = book and book_state(book)
+        tickets, commit.names = self.blotter.take_changes()
+        commit.orders = [(ticket, self._open_state(ticket)) for ticket in tickets]
+        for session in sessions:
+            commit.state[f"session:{session.comp_id}"] = session.numbers
+            if session.unsaved:
+                commit.traffic.append((session, session.unsaved))
+                session.unsaved = []
+        self.store.commit(commit)
+        self._next, self._symbols = Commit(0), set()
+
+    def _open_state(self, ticket: Ticket) -> OrderState | None:
+        if not ticket.is_open or ticket.terms is None:
+            return None
+        return order_state(self.sequencer.books[ticket.terms.symbol].orders[ticket.order_id])
+
+    def _index(self, event: e.Event, now: int) -> None:
+        subjects = self._next.subjects
+        if isinstance(event, e.MidpointMoved):
+            subjects.add(event.symbol)
+            return
+        subjects.add(event.order_id)
+        if isinstance(event, e.Traded):
+            subjects.add(event.provider_id)
+            self._add_trade(event, self.sequencer.rulebook.mic, event.provider_id, now)
+        elif isinstance(event, e.AwayFilled):
+            self._add_trade(event, event.market, None, now)
+        elif isinstance(event, e.PassedOver):
+            subjects.add(event.contra_id)
+
+    def _add_trade(
+        self, event: e.Traded | e.AwayFilled, market: str, provider_id: int | None, now: int
+    ) -> None:
+        taker = self.blotter.tickets[event.order_id]
+        provider = None if provider_id is None else self.blotter.tickets[provider_id]
+        assert taker.terms is not None
+        self._next.trades.append(
+            Trade(
+                now,
+                taker.terms.symbol,
+                event.deal_id,
+                event.quantity,
+                event.price,
+                market,
+                taker.terms.side.value,
+                taker.order_id,
+                taker.session,
+                taker.cl_ord_id,
+                provider_id,
+                provider.session if provider else None,
+                provider.cl_ord_id if provider else None,
+            )
+        )
+
+
+def _check_still_configured(
+    orders: list[tuple[Ticket, OrderState]],
+    listings: tuple[Listing, ...],
+    sessions: Mapping[str, Session],
+) -> None:
+    symbols = {listing.symbol for listing in listings}
+    for ticket, order in orders:
+        if order.terms.symbol not in symbols:
+            missing = f"the symbol {order.terms.symbol}"
+        elif ticket.session not in sessions:
+            missing = f"the session {ticket.session}"
+        else:
+            continue
+        raise UserError(
+            f"the stored day has open orders for {missing}, which the settings no longer list: "
+            "put it back, or start with --new-day"
+        )

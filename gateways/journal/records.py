@@ -1,0 +1,63 @@
+"""What the store holds, and how a record becomes bytes.
+
+Records are stored by position. A field may be added only at the end, with a default; anything
+else needs a new `FORMAT_VERSION` and a migration.
+"""
+
+import zlib
+from typing import Any, NamedTuple, TypeVar
+
+import msgspec
+from msgspec import Struct
+
+from exchange.commands import Command
+from exchange.events import Event
+from exchange.prices import Price
+from exchange.snapshots import SequencerState
+
+FORMAT_VERSION = 1
+
+T = TypeVar("T")
+
+
+class Step(Struct, array_like=True, gc=False):
+    command: Command
+    events: list[Event]
+
+
+class DayState(Struct, array_like=True):
+    sequencer: SequencerState
+    reports: int
+
+
+class Trade(NamedTuple):
+    """An away fill has a `market` other than our own, and no provider."""
+
+    time: int
+    symbol: str
+    deal_id: int
+    quantity: int
+    price: Price
+    market: str
+    taker_side: str
+    taker_order_id: int
+    taker_session: str
+    taker: str
+    provider_order_id: int | None
+    provider_session: str | None
+    provider: str | None
+
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+def pack(record: object) -> bytes:
+    """SQLite checks the structure of its pages but not their content, so each record has a CRC."""
+    data = _encode(record)
+    return data + zlib.crc32(data).to_bytes(4)
+
+
+def unpack(blob: Any, kind: type[T]) -> T:
+    if not isinstance(blob, bytes) or zlib.crc32(blob[:-4]).to_bytes(4) != blob[-4:]:
+        raise msgspec.DecodeError("a record fails its checksum")
+    return msgspec.msgpack.decode(blob[:-4], type=kind)

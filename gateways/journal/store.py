@@ -1,0 +1,177 @@
+"""One trading day in SQLite."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from exchange.snapshots import OrderState
+from gateways.errors import UserError
+from gateways.fix.chains import Ticket
+from gateways.fix.session import Session, Traffic
+from gateways.journal.records import FORMAT_VERSION, Step, Trade, pack, unpack
+
+T = TypeVar("T")
+
+STORE_ERRORS = (sqlite3.Error, msgspec.DecodeError)
+
+_APPLICATION_ID = 0x50534D31
+_SCHEMA = f"""
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+
+-- The latest state of the day, of each book and of each session. Recovery reads this table and
+-- the open orders, so it takes no longer for the orders that have finished.
+CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
+CREATE TABLE orders (id INTEGER PRIMARY KEY, ticket BLOB NOT NULL, open BLOB);
+CREATE INDEX open_orders ON orders (id) WHERE open IS NOT NULL;
+CREATE TABLE names (
+    session TEXT, cl_ord_id TEXT, order_id INTEGER NOT NULL, PRIMARY KEY (session, cl_ord_id)
+) WITHOUT ROWID;
+
+-- Every command with its events, a row a commit, keyed by the number of its first command.
+CREATE TABLE batches (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, steps BLOB NOT NULL);
+-- The batches with events of an order (by its id) or of a midpoint group (by its symbol).
+CREATE TABLE history (subject, batch INTEGER, PRIMARY KEY (subject, batch)) WITHOUT ROWID;
+CREATE TABLE trades (id INTEGER PRIMARY KEY, {", ".join(Trade._fields)});
+
+CREATE TABLE traffic (
+    id INTEGER PRIMARY KEY, session TEXT NOT NULL, resets INTEGER NOT NULL,
+    last_sent INTEGER NOT NULL, time INTEGER NOT NULL, messages BLOB NOT NULL
+);
+CREATE INDEX resends ON traffic (session, resets, last_sent) WHERE last_sent > 0;
+"""
+_ADD_TRADE = f"INSERT INTO trades VALUES (NULL{', ?' * len(Trade._fields)})"
+
+
+@dataclass(slots=True)
+class Commit:
+    """All that changed in one turn."""
+
+    time: int
+    first_number: int = 0
+    steps: list[Step] = field(default_factory=list)
+    state: dict[str, object] = field(default_factory=dict)
+    """By name. None deletes."""
+    orders: list[tuple[Ticket, OrderState | None]] = field(default_factory=list)
+    names: dict[tuple[str, str], int] = field(default_factory=dict)
+    subjects: set[int | str] = field(default_factory=set)
+    trades: list[Trade] = field(default_factory=list)
+    traffic: list[tuple[Session, Traffic]] = field(default_factory=list)
+
+
+def create(path: Path) -> None:
+    """Make an empty day. It gets its name only once it is whole."""
+    draft = path.with_suffix(".new")
+    draft.unlink(missing_ok=True)
+    with closing(sqlite3.connect(draft)) as db:
+        db.executescript(f"PRAGMA journal_mode = MEMORY; {_SCHEMA} PRAGMA journal_mode = WAL;")
+    draft.replace(path)
+
+
+class Store:
+    def __init__(self, path: Path, *, read_only: bool = False, fsync: bool = False) -> None:
+        self.path = path
+        uri = f"{path.resolve().as_uri()}?mode={'ro' if read_only else 'rw'}"
+        self._db = sqlite3.connect(uri, uri=True, isolation_level=None)
+        try:
+            self._check_format()
+            self._db.execute(f"PRAGMA synchronous = {'FULL' if fsync else 'NORMAL'}")
+            self._db.execute(f"PRAGMA fullfsync = {fsync:d}")
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _check_format(self) -> None:
+        if self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise sqlite3.DatabaseError("it is not a pillarsim store")
+        version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        if version > FORMAT_VERSION:
+            raise UserError(
+                f"{self.path} is from a newer release (format {version}; this one reads up to "
+                f"{FORMAT_VERSION}): upgrade pillarsim, or use another data folder"
+            )
+
+    def close(self) -> None:
+        self._db.close()
+
+    def commit(self, commit: Commit) -> None:
+        db = self._db
+        db.execute("BEGIN IMMEDIATE")
+        with db:
+            for name, value in commit.state.items():
+                if value is None:
+                    db.execute("DELETE FROM state WHERE name = ?", (name,))
+                else:
+                    db.execute("REPLACE INTO state VALUES (?, ?)", (name, pack(value)))
+            if commit.steps:
+                batch = commit.first_number
+                db.execute(
+                    "INSERT INTO batches VALUES (?, ?, ?)", (batch, commit.time, pack(commit.steps))
+                )
+                db.executemany(
+                    "INSERT INTO history VALUES (?, ?)", [(s, batch) for s in commit.subjects]
+                )
+            db.executemany(
+                "REPLACE INTO orders VALUES (?, ?, ?)",
+                [(t.order_id, pack(t), state and pack(state)) for t, state in commit.orders],
+            )
+            db.executemany(
+                "REPLACE INTO names VALUES (?, ?, ?)",
+                [(*name, order_id) for name, order_id in commit.names.items()],
+            )
+            db.executemany(_ADD_TRADE, commit.trades)
+            db.executemany(
+                "INSERT INTO traffic VALUES (NULL, ?, ?, ?, ?, ?)",
+                [
+                    (s.comp_id, s.numbers.resets, max(traffic)[0], commit.time, pack(traffic))
+                    for s, traffic in commit.traffic
+                ],
+            )
+
+    def state(self, name: str, kind: type[T]) -> T | None:
+        row = self._db.execute("SELECT value FROM state WHERE name = ?", (name,)).fetchone()
+        return None if row is None else unpack(row[0], kind)
+
+    def states(self, prefix: str, kind: type[T]) -> list[T]:
+        rows = self._db.execute("SELECT value FROM state WHERE name GLOB ?", (f"{prefix}*",))
+        return [unpack(value, kind) for (value,) in rows]
+
+    def open_orders(self) -> Iterator[tuple[Ticket, OrderState]]:
+        query = "SELECT ticket, open FROM orders INDEXED BY open_orders WHERE open IS NOT NULL"
+        for ticket, state in self._db.execute(f"{query} ORDER BY id"):
+            yield unpack(ticket, Ticket), unpack(state, OrderState)
+
+    def ticket(self, order_id: int) -> Ticket | None:
+        row = self._db.execute("SELECT ticket FROM orders WHERE id = ?", (order_id,)).fetchone()
+        return None if row is None else unpack(row[0], Ticket)
+
+    def order_id(self, session: str, cl_ord_id: str) -> int | None:
+        query = "SELECT order_id FROM names WHERE session = ? AND cl_ord_id = ?"
+        row = self._db.execute(query, (session, cl_ord_id)).fetchone()
+        return None if row is None else int(row[0])
+
+    def trades(self, symbol: str | None, after: int, limit: int) -> list[tuple[int, Trade]]:
+        query = "SELECT * FROM trades WHERE id > ? AND coalesce(? = symbol, 1) ORDER BY id LIMIT ?"
+        return [
+            (row[0], Trade(*row[1:])) for row in self._db.execute(query, (after, symbol, limit))
+        ]
+
+    def sent(self, session: Session, first: int, last: int) -> Traffic:
+        query = (
+            "SELECT last_sent, messages FROM traffic WHERE session = ? AND resets = ? "
+            "AND last_sent > 0 AND last_sent >= ? ORDER BY last_sent"
+        )
+        found: Traffic = []
+        with closing(
+            self._db.execute(query, (session.comp_id, session.numbers.resets, first))
+        ) as rows:
+            for last_sent, messages in rows:
+                found += [m for m in unpack(messages, Traffic) if first <= m[0] <= last]
+                if last_sent >= last:
+                    break
+        return found

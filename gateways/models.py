@@ -1,0 +1,68 @@
+"""Building blocks for the pydantic models of settings and API bodies."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+)
+
+from exchange.prices import check_market_price, format_price, parse_price
+
+
+class Model(BaseModel):
+    # Inputs stay out of error messages, because one may be a password.
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+
+def Word(pattern: str, description: str) -> AfterValidator:  # noqa: N802 - reads as a type
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(f"must be {description}")
+        return text
+
+    return AfterValidator(check)
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _upper(value: Any) -> Any:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+def _price(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError('must be a price, such as "10.05"')
+    return parse_price(str(value).strip())
+
+
+def _positive(price: int) -> int:
+    if not price:
+        raise ValueError("a price must be above 0")
+    return price
+
+
+Choice = BeforeValidator(_lower)
+Host = Annotated[str, Word(r"[\w.:%-]{1,253}", "a host name or an IP address")]
+Port = Annotated[int, Field(ge=0, le=65535)]
+Symbol = Annotated[
+    str,
+    BeforeValidator(_upper),
+    Word(r"[A-Z][A-Z0-9. -]{0,15}", "1 to 16 letters, digits, dots, hyphens or spaces"),
+]
+
+Shown = Annotated[
+    int, PlainSerializer(format_price, when_used="json"), WithJsonSchema({"type": "string"})
+]
+"""A price on its way out."""
+Given = Annotated[Shown, BeforeValidator(_price), AfterValidator(_positive)]
+"""A price that a user wrote. A trade's may be off the MPV."""
+Quoted = Annotated[Given, AfterValidator(check_market_price)]

@@ -1,0 +1,175 @@
+"""The running venue: the one way from any gateway to the sequencer, and back to the sockets.
+
+All work happens in a turn, with no `await` in it. When a turn ends, what it did is committed, and
+only then written to clients.
+"""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import structlog
+
+from exchange.commands import Command, Configure, NewOrder, RefusedOrder, RouteAnswer
+from exchange.events import Routed
+from exchange.orders import Listing
+from exchange.rules.rulebooks import Rulebook
+from gateways.errors import UserError
+from gateways.feed.away_markets import RoutingSettings
+from gateways.fix.chains import Ticket
+from gateways.fix.reports import Report
+from gateways.fix.session import Session
+from gateways.fix.settings import SessionSettings
+from gateways.journal.day import Day
+from gateways.journal.folder import DataFolder, day_path, explain_failure, latest_day
+from gateways.journal.store import STORE_ERRORS
+
+log = structlog.get_logger()
+
+
+class Venue:
+    day: Day
+
+    def __init__(
+        self,
+        folder: DataFolder,
+        rulebook: Rulebook,
+        listings: Iterable[Listing],
+        sessions: Iterable[SessionSettings],
+        routing: RoutingSettings,
+    ) -> None:
+        self._folder = folder
+        self.rulebook = rulebook
+        self.listings = tuple(listings)
+        self.routing = routing
+        self._changed: dict[Session, None] = {}
+        self.sessions = {
+            each.comp_id: Session(each, rulebook.mic, self._changed.setdefault) for each in sessions
+        }
+        self.writers: dict[Session, Callable[[], None]] = {}
+        """What to call once a session's messages are committed."""
+        self.on_new_day: list[Callable[[], None]] = []
+        self.now = 0
+        self.stopped = False
+        self.failure: asyncio.Future[UserError] = asyncio.get_running_loop().create_future()
+        self._day_number = 0
+
+    def open(self, new_day: bool) -> None:
+        """Take up the latest day in the folder, or start one. Raises UserError."""
+        latest = latest_day(self._folder.path)
+        with self.turn():
+            self._open_day(latest + 1 if new_day else latest or 1)
+        if self.failure.done():
+            raise self.failure.result()
+
+    def close(self) -> None:
+        self.stopped = True
+        if hasattr(self, "day"):
+            self.day.store.close()
+
+    @contextmanager
+    def turn(self) -> Iterator[int]:
+        """Yield the time; then commit and write. Once stopped, a turn saves and sends nothing."""
+        with self.guard():
+            self.now = time.time_ns()
+            yield self.now
+            self._commit()
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Stop at any failure, since memory may then be half changed. The store never is."""
+        try:
+            yield
+        except Exception as error:
+            if not self.stopped:
+                self.stopped = True
+                self.failure.set_result(self._explain(error))
+
+    def submit(self, command: Command) -> None:
+        """Apply a command, within a turn, and any answers that away markets give at once."""
+        commands = deque([command])
+        while commands:
+            for event in self.day.apply(commands.popleft(), self.now):
+                if isinstance(event, Routed):
+                    answer = self._answer(event.symbol, event.deal_id, event.quantity)
+                    if self.routing.delay_ms:
+                        self._submit_later(answer)
+                    else:
+                        commands.append(answer)
+
+    def enter(self, ticket: Ticket, command: NewOrder | RefusedOrder) -> None:
+        ticket.order_id = self.day.sequencer.number + 1
+        self.day.blotter.add(ticket)
+        self.day.blotter.name(ticket, ticket.cl_ord_id)
+        self.submit(command)
+
+    def report(self, report: Report) -> None:
+        """Send what no event caused, such as the answer to a status request."""
+        self.day.reporter.send(report, self.now)
+
+    def reset_session(self, session: Session) -> None:
+        if session.link is not None:
+            session.link.log_out(
+                "the sequence numbers are being reset: log on again with 1", self.now
+            )
+        session.reset()
+
+    def start_new_day(self) -> None:
+        for session in self.sessions.values():
+            if session.link is not None:
+                session.link.log_out("the trading day has ended: log on again with 1", self.now)
+        self._commit()
+        if not self.stopped:
+            self.day.store.close()
+            self._open_day(self.day.number + 1)
+            for callback in self.on_new_day:
+                callback()
+
+    def _open_day(self, number: int) -> None:
+        self._day_number = number
+        store = self._folder.open(number)
+        try:
+            self.day = Day(number, store, self.rulebook, self.listings, self.sessions)
+        except BaseException:
+            store.close()
+            raise
+        self.submit(Configure(self.rulebook.name, self.listings))
+        for book in self.day.sequencer.books.values():
+            for deal_id, route in book.routes.items():
+                self._submit_later(self._answer(book.symbol, deal_id, route.quantity))
+
+    def _commit(self) -> None:
+        if self.stopped:
+            return
+        sessions = list(self._changed)
+        self._changed.clear()
+        self.day.commit(sessions, self.now)
+        for session in sessions:
+            if write := self.writers.get(session):
+                write()
+
+    def _answer(self, symbol: str, deal_id: int, quantity: int) -> RouteAnswer:
+        return RouteAnswer(symbol, deal_id, self.routing.fill(quantity))
+
+    def _submit_later(self, answer: RouteAnswer) -> None:
+        day = self.day
+
+        def submit() -> None:
+            if self.day is day and answer.deal_id in day.sequencer.books[answer.symbol].routes:
+                with self.turn():
+                    self.submit(answer)
+
+        asyncio.get_running_loop().call_later(self.routing.delay_ms / 1000, submit)
+
+    def _explain(self, error: Exception) -> UserError:
+        if isinstance(error, UserError):
+            return error
+        if isinstance(error, (*STORE_ERRORS, OSError)):
+            return explain_failure(day_path(self._folder.path, self._day_number), error)
+        log.exception("internal error", exc_info=error)
+        return UserError(
+            f"stopped by an internal error ({type(error).__name__}), which is a bug: "
+            "a restart has everything that clients were told"
+        )
