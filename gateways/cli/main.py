@@ -1,0 +1,39 @@
+"""The `pillarsim` command."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from gateways.cli.order import order
+from gateways.cli.run import run
+from gateways.cli.serve import serve
+from gateways.errors import UserError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (serve, order, run):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pillarsim {version('pillarsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A simulator of NYSE's Pillar equities exchange."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="pillarsim")
+    except UserError as error:
+        print(f"pillarsim: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

@@ -1,0 +1,101 @@
+"""`pillarsim run`"""
+
+import logging
+import sys
+from collections import Counter
+from difflib import unified_diff
+from pathlib import Path
+from typing import Annotated
+
+import httpx
+import typer
+
+from exchange.prices import format_price
+from gateways.cli.logs import configure_logs
+from gateways.cli.options import RulebookName, http_url, rulebook_named
+from gateways.cli.private import private_exchange
+from gateways.errors import UserError
+from gateways.fix.client import Client
+from gateways.scenarios.in_process import InProcess
+from gateways.scenarios.language import read_scenario
+from gateways.scenarios.over_fix import OverFix, not_expressible
+from gateways.scenarios.runner import play, transcript
+from gateways.scenarios.steps import Scenario
+from gateways.textfiles import UnreadableFileError, for_terminal
+
+
+def run(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Scenarios, or folders of them.")
+    ],
+    rulebook: RulebookName = None,
+    update: Annotated[
+        bool, typer.Option("--update", help="Write what happened into the files.")
+    ] = False,
+    over_fix: Annotated[
+        bool, typer.Option("--over-fix", help="Send the orders through a private FIX acceptor.")
+    ] = False,
+) -> None:
+    """Run scenarios. Exit 0 if all agree, 1 with a diff, 2 on a file that cannot be read."""
+    chosen = None if rulebook is None else rulebook_named(rulebook)
+    configure_logs(logging.ERROR)
+    results: Counter[str] = Counter()
+    for path in (found for given in files for found in _scenarios_in(given)):
+        try:
+            scenario = read_scenario(path)
+            scenario.rulebook = chosen or scenario.rulebook
+            results[_run(scenario, update, over_fix)] += 1
+        except UserError as error:
+            print(f"pillarsim: {error}", file=sys.stderr)
+            results["unreadable"] += 1
+    print(", ".join(f"{count} {result}" for result, count in results.items()))
+    raise typer.Exit(2 if results["unreadable"] else 1 if results["failed"] else 0)
+
+
+def _scenarios_in(path: Path) -> list[Path]:
+    return (sorted(path.rglob("*.scenario")) if path.is_dir() else None) or [path]
+
+
+def _run(scenario: Scenario, update: bool, over_fix: bool) -> str:
+    name = for_terminal(str(scenario.path))
+    if over_fix and (why := not_expressible(scenario)):
+        print(f"skipped {name}: FIX cannot express {why}")
+        return "skipped"
+    outcomes = play_over_fix(scenario) if over_fix else list(play(scenario, InProcess(scenario)))
+    lines = transcript(scenario, outcomes)
+    result = "passed" if lines == scenario.lines else "updated" if update else "failed"
+    if result == "updated":
+        _rewrite(scenario.path, lines)
+    print(f"{result} {name}")
+    for line in unified_diff(scenario.lines, lines, "expected", "actual", lineterm=""):
+        print(for_terminal(line))
+    return result
+
+
+def play_over_fix(scenario: Scenario) -> list[list[str]]:
+    listing = scenario.listing
+    close = listing.prior_close and format_price(listing.prior_close)
+    settings = {
+        "rulebook": scenario.rulebook.name,
+        "symbols": [{"name": listing.symbol, "round_lot": listing.round_lot, "prior_close": close}],
+        "sessions": [{"comp_id": "SCENARIO", "dialect": "fix44"}],
+    }
+    mic = scenario.rulebook.mic
+    with (
+        private_exchange(settings) as server,
+        Client("SCENARIO", port=server.fix_port, dialect="fix44", exchange_comp_id=mic) as client,
+        httpx.Client(base_url=http_url("127.0.0.1", server.http_port), trust_env=False) as api,
+    ):
+        return list(play(scenario, OverFix(client, api)))
+
+
+def _rewrite(path: Path, lines: list[str]) -> None:
+    """Through a second file, so that a full disk cannot cost the user the first."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.new")
+    try:
+        draft.write_text("\n".join([*lines, ""]), encoding="utf-8")
+        draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise UnreadableFileError(path, f"it cannot be updated ({error.strerror})") from None

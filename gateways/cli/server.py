@@ -1,0 +1,121 @@
+"""Wires the venue, the FIX acceptor, the feed and the control API together in one event loop."""
+
+import asyncio
+import errno
+import secrets
+import socket
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import uvicorn
+
+from exchange.rules.rulebooks import RULEBOOKS
+from gateways.cli.settings import Settings
+from gateways.control.app import create_app
+from gateways.control.context import Control
+from gateways.control.guard import is_loopback
+from gateways.errors import UserError
+from gateways.feed.feed import Feed, open_source
+from gateways.fix.acceptor import Acceptor
+from gateways.journal.folder import DataFolder
+from gateways.venue import Venue
+
+MAX_HTTP_CONNECTIONS = 256
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Server:
+    settings: Settings
+    venue: Venue
+    fix_port: int
+    http_port: int
+    token: str | None
+
+
+def run_loop(main: Coroutine[Any, Any, T]) -> T:
+    new_loop: Callable[[], asyncio.AbstractEventLoop]
+    try:
+        from uvloop import new_event_loop as new_loop
+    except ImportError:
+        new_loop = asyncio.new_event_loop
+    with asyncio.Runner(loop_factory=new_loop) as runner:
+        return runner.run(main)
+
+
+@asynccontextmanager
+async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Server]:
+    """Start everything, or raise UserError. On the way out, clients are logged out."""
+    async with AsyncExitStack() as stack:
+        fix, http = settings.fix, settings.http
+        fix_socket = stack.enter_context(_listen(fix.host, fix.port, "FIX", "--fix-port"))
+        http_socket = stack.enter_context(_listen(http.host, http.port, "HTTP", "--http-port"))
+        ticks = open_source(settings.feed, settings.listings)
+
+        folder = DataFolder(settings.data_dir, settings.fsync)
+        stack.callback(folder.close)
+        rulebook = RULEBOOKS[settings.rulebook]
+        venue = Venue(folder, rulebook, settings.listings, settings.all_sessions, settings.routing)
+        stack.callback(venue.close)
+        venue.open(new_day)
+
+        feed = Feed(venue, settings.feed)
+        stack.callback(asyncio.create_task(feed.run(ticks)).cancel)
+        await asyncio.sleep(0)  # The first quotes are in before the first order can be.
+
+        token = http.token.get_secret_value() if http.token else None
+        if token is None and not is_loopback(http.host):
+            token = secrets.token_urlsafe(24)
+        server = Server(
+            settings, venue, fix_socket.getsockname()[1], http_socket.getsockname()[1], token
+        )
+        acceptor = Acceptor(venue, fix)
+        await acceptor.start(fix_socket.dup())
+        stack.push_async_callback(acceptor.stop)
+        await stack.enter_async_context(_serving(Control(venue, feed), token, http_socket.dup()))
+        fix_socket.close()
+        http_socket.close()
+        yield server
+
+
+def _listen(host: str, port: int, name: str, flag: str) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            problem = f"is in use: stop what is using it, or choose another with {flag}"
+        else:
+            cause = (error.strerror or "").partition(" (while")[0]
+            problem = f"cannot be used ({cause}): check {name.lower()}.host and {flag}"
+        raise UserError(f"the {name} port {host}:{port} {problem}") from None
+
+
+class _HttpServer(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # Signals are for `serve`, which logs FIX clients out first.
+
+
+@asynccontextmanager
+async def _serving(
+    control: Control, token: str | None, listener: socket.socket
+) -> AsyncIterator[None]:
+    config = uvicorn.Config(
+        create_app(control, token),
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        limit_concurrency=MAX_HTTP_CONNECTIONS,
+        timeout_graceful_shutdown=1,
+    )
+    server = _HttpServer(config)
+    task = asyncio.create_task(server.serve([listener]))
+    try:
+        yield
+    finally:
+        server.should_exit = True
+        await task

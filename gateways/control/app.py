@@ -1,0 +1,98 @@
+"""The control API: the routes about the whole venue, and the application that holds them all."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, Query, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+
+from gateways.control import symbols
+from gateways.control.bodies import SessionAnswer, TradeAnswer
+from gateways.control.context import Context, Control
+from gateways.control.guard import Guard
+from gateways.fix.message import printable
+from gateways.fix.session import Session
+from gateways.fix.timestamps import SECOND
+
+MAX_TRADES = 10_000
+
+router = APIRouter()
+
+
+def create_app(control: Control, token: str | None) -> FastAPI:
+    # The interactive pages would load their scripts from another site.
+    app = FastAPI(title="pillarsim", docs_url=None, redoc_url=None)
+    app.state.control = control
+    app.include_router(router)
+    app.include_router(symbols.router)
+    app.add_middleware(Guard, token=token)
+    app.exception_handler(RequestValidationError)(_invalid_request)
+    return app
+
+
+async def _invalid_request(request: Request, error: RequestValidationError) -> JSONResponse:
+    problems = []
+    for problem in error.errors()[:5]:
+        if problem["type"] == "json_invalid" or isinstance(problem.get("input"), bytes):
+            problems.append("the body must be JSON, sent with Content-Type: application/json")
+        else:
+            where = ".".join(map(str, problem["loc"][1:])) or "body"
+            problems.append(f"{printable(where)}: {problem['msg'].removeprefix('Value error, ')}")
+    return JSONResponse({"detail": "; ".join(problems)}, 422)
+
+
+@router.get("/health")
+async def health(control: Context) -> dict[str, str]:
+    return {"status": "ok", "rulebook": control.venue.rulebook.name}
+
+
+@router.get("/api/trades")
+async def get_trades(
+    control: Context,
+    symbol: str | None = None,
+    after: Annotated[int, Query(ge=0, lt=2**63)] = 0,
+    limit: Annotated[int, Query(ge=1, le=MAX_TRADES)] = MAX_TRADES,
+) -> list[TradeAnswer]:
+    symbol = None if symbol is None else control.book(symbol).symbol
+    with control.turn():
+        trades = control.venue.day.store.trades(symbol, after, limit)
+    return [
+        TradeAnswer.model_validate({**trade._asdict(), "id": number, "time": iso_time(trade.time)})
+        for number, trade in trades
+    ]
+
+
+@router.get("/api/sessions")
+async def get_sessions(control: Context) -> list[SessionAnswer]:
+    return [_session(session) for session in control.venue.sessions.values()]
+
+
+@router.post("/api/sessions/{comp_id}/reset")
+async def reset_session(control: Context, comp_id: str) -> SessionAnswer:
+    session = control.session(comp_id)
+    with control.turn():
+        control.venue.reset_session(session)
+    return _session(session)
+
+
+@router.post("/api/reset")
+async def reset(control: Context) -> dict[str, int]:
+    with control.turn():
+        control.venue.start_new_day()
+    return {"day": control.venue.day.number}
+
+
+def iso_time(time: int) -> str:
+    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
+
+
+def _session(session: Session) -> SessionAnswer:
+    return SessionAnswer(
+        comp_id=session.comp_id,
+        exchange_comp_id=session.exchange_comp_id,
+        dialect=session.dialect.name,
+        logged_on=session.link is not None,
+        next_in=session.numbers.next_in,
+        next_out=session.numbers.next_out,
+    )

@@ -1,0 +1,51 @@
+"""What every route is given. Routes are `async` so that they run on the venue's own thread."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+
+from exchange.book.book import Book
+from gateways.feed.feed import Feed
+from gateways.fix.session import Session
+from gateways.spelling import unknown
+from gateways.venue import Venue
+
+
+@dataclass(frozen=True)
+class Control:
+    venue: Venue
+    feed: Feed
+
+    def book(self, symbol: str) -> Book:
+        books = self.venue.day.sequencer.books
+        if symbol.upper() not in books:
+            raise HTTPException(404, unknown("symbol", symbol, books))
+        return books[symbol.upper()]
+
+    def session(self, comp_id: str) -> Session:
+        if comp_id not in self.venue.sessions:
+            raise HTTPException(404, unknown("session", comp_id, self.venue.sessions))
+        return self.venue.sessions[comp_id]
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Work on the venue or its store. The answer follows only if that was committed."""
+        with self.venue.turn():
+            yield
+        self.check_running()
+
+    def check_running(self) -> None:
+        if self.venue.stopped:
+            raise HTTPException(503, "the exchange has stopped: see its log")
+
+
+async def _control(request: Request) -> Control:
+    control: Control = request.app.state.control
+    control.check_running()
+    return control
+
+
+Context = Annotated[Control, Depends(_control)]

@@ -1,0 +1,128 @@
+"""The routes under /api/symbols: quotes, bands and the book."""
+
+import re
+
+from fastapi import APIRouter, HTTPException
+
+from exchange.book.book import Book
+from exchange.book.side import BookSide
+from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.prices import Price, unsigned
+from exchange.views import entries
+from gateways.control.bodies import (
+    Away,
+    BookAnswer,
+    BookEntry,
+    MarketQuote,
+    Pbbo,
+    QuoteBody,
+    SymbolAnswer,
+    SymbolPatch,
+)
+from gateways.control.context import Context, Control
+from gateways.feed.feed import MAX_MARKETS
+
+router = APIRouter(prefix="/api/symbols")
+
+
+@router.get("")
+async def list_symbols(control: Context) -> list[SymbolAnswer]:
+    return [_symbol(control, book) for book in control.venue.day.sequencer.books.values()]
+
+
+@router.get("/{symbol}")
+async def get_symbol(control: Context, symbol: str) -> SymbolAnswer:
+    return _symbol(control, control.book(symbol))
+
+
+@router.patch("/{symbol}")
+async def patch_symbol(control: Context, symbol: str, patch: SymbolPatch) -> SymbolAnswer:
+    book, given, submit = control.book(symbol), patch.model_fields_set, control.venue.submit
+    lower = patch.lower_band if "lower_band" in given else unsigned(book.sells.band)
+    upper = patch.upper_band if "upper_band" in given else unsigned(book.buys.band)
+    if lower is not None and upper is not None and lower > upper:
+        raise HTTPException(422, "lower_band would be above upper_band: set both at once")
+    with control.turn():
+        if "feed" in given:
+            (control.feed.put_on if patch.feed else control.feed.take_off)(book.symbol)
+        if "last_sale" in given:
+            submit(SetLastSale(book.symbol, patch.last_sale))
+        if given & {"lower_band", "upper_band"}:
+            submit(SetBands(book.symbol, lower, upper))
+    return _symbol(control, book)
+
+
+@router.put("/{symbol}/quotes/{market}")
+async def put_quote(control: Context, symbol: str, market: str, quote: QuoteBody) -> SymbolAnswer:
+    book = control.book(symbol)
+    if not re.fullmatch(r"[A-Z][A-Z0-9]{0,15}", market):
+        raise HTTPException(422, "a market's name is 1 to 16 capital letters, such as ARCA")
+    markets = _markets(book)
+    if book.symbol in control.feed.taken_off and len({*markets, market}) > MAX_MARKETS:
+        raise HTTPException(422, f"a symbol may have quotes from at most {MAX_MARKETS} markets")
+
+    def size(price: Price | None, given: int | None) -> int:
+        return 0 if price is None else book.round_lot if given is None else given
+
+    bid, ask = quote.bid, quote.ask
+    command = AwayQuote(
+        book.symbol, market, bid, size(bid, quote.bid_size), ask, size(ask, quote.ask_size)
+    )
+    with control.turn():
+        control.feed.take_over(command)
+    return _symbol(control, book)
+
+
+@router.get("/{symbol}/book")
+async def get_book(control: Context, symbol: str) -> BookAnswer:
+    book = control.book(symbol)
+    quotes = book.quotes
+    return BookAnswer(
+        pbbo=Pbbo.of(quotes),
+        away=Away(bid=quotes.away_bid, ask=quotes.away_offer, markets=_markets(book)),
+        bids=_entries(control, book.buys),
+        asks=_entries(control, book.sells),
+    )
+
+
+def _symbol(control: Control, book: Book) -> SymbolAnswer:
+    return SymbolAnswer(
+        symbol=book.symbol,
+        round_lot=book.round_lot,
+        prior_close=book.listing.prior_close,
+        last_sale=book.last_sale,
+        lower_band=unsigned(book.sells.band),
+        upper_band=unsigned(book.buys.band),
+        feed=book.symbol not in control.feed.taken_off,
+        pbbo=Pbbo.of(book.quotes),
+    )
+
+
+def _markets(book: Book) -> dict[str, MarketQuote]:
+    bids, asks = book.sells.away.by_market, book.buys.away.by_market
+    markets = {}
+    for market in sorted({*bids, *asks}):
+        (bid, bid_size), (ask, ask_size) = bids.get(market, (None, 0)), asks.get(market, (None, 0))
+        markets[market] = MarketQuote(
+            bid=unsigned(bid), bid_size=bid_size, ask=ask, ask_size=ask_size
+        )
+    return markets
+
+
+def _entries(control: Control, side: BookSide) -> list[BookEntry]:
+    tickets = control.venue.day.blotter.tickets
+    return [
+        BookEntry(
+            order_id=entry.order_id,
+            cl_ord_id=tickets[entry.order_id].cl_ord_id,
+            session=tickets[entry.order_id].session,
+            part=entry.part,
+            quantity=entry.quantity,
+            open_quantity=entry.open_quantity,
+            working_price=entry.working,
+            display_price=entry.display,
+            priority=entry.priority,
+            step=entry.step,
+        )
+        for entry in entries(side)
+    ]

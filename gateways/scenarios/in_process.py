@@ -1,0 +1,78 @@
+"""Drives a sequencer directly."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from exchange import events as e
+from exchange.commands import Cancel, Command, NewOrder, Replace, RouteAnswer
+from exchange.sequencer import Sequencer
+from exchange.views import entries
+from gateways.scenarios.outcomes import Effects, Queued
+from gateways.scenarios.steps import SYMBOL, Action, CancelOrder, Enter, ReplaceOrder, Scenario
+
+
+class InProcess:
+    def __init__(self, scenario: Scenario) -> None:
+        self.sequencer = Sequencer(scenario.rulebook, [scenario.listing])
+        self.names: dict[int, str] = {}
+        self.events: list[e.Event] = []
+        """Those of the latest step."""
+        self._ids: dict[str, int] = {}
+
+    def perform(self, action: Action) -> Effects:
+        effects = Effects()
+        self.events = []
+        commands = deque([self._command(action)])
+        while commands:
+            for event in self.sequencer.apply(commands.popleft()):
+                self.events.append(event)
+                self._note(event, effects)
+                if isinstance(event, e.Routed):
+                    commands.append(RouteAnswer(SYMBOL, event.deal_id, event.quantity))
+        return effects
+
+    def places(self) -> Iterator[Queued]:
+        for side in self.sequencer.books[SYMBOL].sides:
+            for x in entries(side):
+                name = self.names[x.order_id]
+                yield Queued(
+                    name, x.order_id, x.part, x.open_quantity, x.working, x.display, x.step
+                )
+
+    def _command(self, action: Action) -> Command:
+        match action:
+            case Enter(name, terms):
+                self._name(self.sequencer.number + 1, name)
+                return NewOrder(terms)
+            case CancelOrder(name):
+                return Cancel(SYMBOL, self._ids[name])
+            case ReplaceOrder(name, terms):
+                return Replace(SYMBOL, self._ids[name], terms)
+            case _:
+                return action
+
+    def _name(self, order_id: int, name: str) -> None:
+        self.names[order_id], self._ids[name] = name, order_id
+
+    def _note(self, event: e.Event, effects: Effects) -> None:
+        if isinstance(event, e.MidpointMoved):
+            return
+        if isinstance(event, e.Accepted) and event.replaces is not None:
+            self._name(event.order_id, self.names[event.replaces])
+            effects.replaced.add(self.names[event.order_id])
+        name = self.names[event.order_id]
+        match event:
+            case e.Traded():
+                provider = self.names[event.provider_id]
+                effects.takes(event.deal_id, name, event.quantity, event.price, provider)
+            case e.AwayFilled():
+                effects.routes(event.deal_id, name, event.quantity, event.price)
+            case e.Cancelled():
+                effects.note(event.order_id, name, f"cancelled {event.quantity}")
+            case e.Rejected():
+                effects.note(event.order_id, name, "rejected")
+            case e.RequestRejected():
+                request = "replace" if event.is_replace else "cancel"
+                effects.note(event.order_id, name, f"{request}-rejected")
+            case e.Modified():
+                effects.replaced.add(name)

@@ -1,0 +1,155 @@
+"""Reads the scenario language: one step a line, and under it, indented, all that it causes."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.prices import Price, check_market_price, parse_price
+from exchange.rules.rulebooks import RULEBOOKS
+from gateways.order_words import SIDES, parse_order, parse_quantity, split_words
+from gateways.scenarios.outcomes import check_outcome
+from gateways.scenarios.steps import (
+    SYMBOL,
+    Action,
+    CancelOrder,
+    Enter,
+    ReplaceOrder,
+    Scenario,
+    Step,
+)
+from gateways.spelling import unknown
+from gateways.textfiles import UnreadableFileError, quoted, read_text
+
+
+def read_scenario(path: Path) -> Scenario:
+    reader = _Reader(Scenario(path, read_text(path).removesuffix("\n").split("\n")))
+    for number, line in enumerate(reader.scenario.lines):
+        try:
+            reader.read(number, line.partition("#")[0].rstrip())
+        except ValueError as error:
+            raise UnreadableFileError(path, str(error), number + 1) from None
+    if not reader.scenario.steps:
+        raise UnreadableFileError(path, "it has no steps: write one a line, such as 'away 10 x 11'")
+    return reader.scenario
+
+
+class _Reader:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._names: dict[str, str] = {}
+        self._margin: int | None = None
+        self._settings: dict[str, Callable[[str], None]] = {
+            "rulebook": self._rulebook,
+            "round-lot": self._round_lot,
+            "prior-close": self._prior_close,
+        }
+        self._steps: dict[str, Callable[[list[str]], Action]] = {
+            "away": self._away,
+            "bands": self._bands,
+            "last-sale": self._last_sale,
+            "cancel": self._cancel,
+            "replace": self._replace,
+        }
+
+    def read(self, number: int, line: str) -> None:
+        words, steps = split_words(line), self.scenario.steps
+        if not words:
+            return
+        indent = len(line) - len(line.lstrip())
+        self._margin = indent if self._margin is None else min(indent, self._margin)
+        if indent > self._margin:
+            if not steps:
+                raise ValueError("an indented line is an outcome, and needs a step above it")
+            steps[-1].expected[number] = check_outcome(words)
+        elif words[0].lower() in self._settings:
+            if steps:
+                raise ValueError(f"put {quoted(words[0])} before the first step")
+            self._settings[words[0].lower()](_only(words[1:], f"{words[0]} takes one value"))
+        elif words[0].lower() in self._steps:
+            steps.append(Step(number, self._steps[words[0].lower()](words[1:])))
+        else:
+            steps.append(Step(number, self._enter(words[0], words[1:])))
+
+    def _rulebook(self, name: str) -> None:
+        if name.lower() not in RULEBOOKS:
+            raise ValueError(unknown("rulebook", name, RULEBOOKS))
+        self.scenario.rulebook = RULEBOOKS[name.lower()]
+
+    def _round_lot(self, text: str) -> None:
+        if not 1 <= parse_quantity(text) <= 10_000:
+            raise ValueError("a round lot is from 1 to 10,000 shares")
+        self.scenario.listing = replace(self.scenario.listing, round_lot=parse_quantity(text))
+
+    def _prior_close(self, text: str) -> None:
+        self.scenario.listing = replace(self.scenario.listing, prior_close=_market_price(text))
+
+    def _enter(self, name: str, words: list[str]) -> Enter:
+        known = name.lower() in self._names
+        if known and words and words[0].lower() not in SIDES:
+            raise ValueError("indent this line if it is an outcome of the step above")
+        if name.lower() in SIDES:
+            raise ValueError(
+                f"an order starts with its name, as in 'B1 {name.lower()} 100 @ 10.05'"
+            )
+        if not words or not ((words[0].isalpha() and "@" in words) or words[0].lower() in SIDES):
+            raise ValueError(unknown("step", name, [*self._settings, *self._steps]))
+        if not re.fullmatch(r"[A-Za-z0-9_.-]{1,20}", name):
+            raise ValueError(f"the name {quoted(name)} must be 1 to 20 letters, digits, _ . or -")
+        if known:
+            raise ValueError(f"there is already an order called {name}: give each its own name")
+        self._names[name.lower()] = name
+        return Enter(name, parse_order(words, SYMBOL))
+
+    def _order(self, name: str) -> str:
+        if name.lower() not in self._names:
+            raise ValueError(unknown("order", name, self._names.values()))
+        return self._names[name.lower()]
+
+    def _cancel(self, words: list[str]) -> CancelOrder:
+        return CancelOrder(self._order(_only(words, "write it like 'cancel B1'")))
+
+    def _replace(self, words: list[str]) -> ReplaceOrder:
+        if len(words) < 2:
+            raise ValueError("write it like 'replace B1 buy 200 @ 10.04'")
+        return ReplaceOrder(self._order(words[0]), parse_order(words[1:], SYMBOL))
+
+    def _away(self, words: list[str]) -> AwayQuote:
+        market = "AWAY"
+        if words and re.fullmatch(r"[A-Za-z]{1,16}", words[0]) and words[0].lower() != "x":
+            market, words = words[0].upper(), words[1:]
+        sides = " ".join(words).lower().split("x")
+        if len(sides) != 2:
+            raise ValueError("write it like 'away 10.00 x 10.05', with - for a missing side")
+        return AwayQuote(SYMBOL, market, *self._away_side(sides[0]), *self._away_side(sides[1]))
+
+    def _away_side(self, text: str) -> tuple[Price | None, int]:
+        size, _, price = (part.strip() for part in text.rpartition("@"))
+        if price == "-":
+            return None, 0
+        return _market_price(price), parse_quantity(
+            size
+        ) if size else self.scenario.listing.round_lot
+
+    def _bands(self, words: list[str]) -> SetBands:
+        if len(words) != 3 or words[1].lower() != "to":
+            raise ValueError("write it like 'bands 9.50 to 10.50', with - for no band")
+        lower, upper = (None if word == "-" else _market_price(word) for word in words[::2])
+        if lower is not None and upper is not None and lower > upper:
+            raise ValueError("the lower band comes first")
+        return SetBands(SYMBOL, lower, upper)
+
+    def _last_sale(self, words: list[str]) -> SetLastSale:
+        return SetLastSale(SYMBOL, _market_price(_only(words, "write it like 'last-sale 10.00'")))
+
+
+def _only(words: list[str], usage: str) -> str:
+    if len(words) != 1:
+        raise ValueError(usage)
+    return words[0]
+
+
+def _market_price(text: str) -> Price:
+    return check_market_price(parse_price(text))

@@ -1,0 +1,134 @@
+"""Drives a running exchange: orders over FIX, and the market through the control API."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import httpx
+
+from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.events import Part
+from exchange.prices import Price, format_price, parse_price
+from gateways.fix.client import Client
+from gateways.fix.client_session import Reply
+from gateways.fix.orders import fields_for
+from gateways.scenarios.outcomes import Effects, Queued
+from gateways.scenarios.steps import (
+    SYMBOL,
+    Action,
+    CancelOrder,
+    Enter,
+    MarketChange,
+    ReplaceOrder,
+    Scenario,
+)
+
+_SYMBOL_ROUTE = f"/api/symbols/{SYMBOL}"
+
+
+def not_expressible(scenario: Scenario) -> str | None:
+    """Why FIX cannot carry one of a scenario's orders, if it cannot."""
+    for step in scenario.steps:
+        if isinstance(step.action, Enter | ReplaceOrder):
+            try:
+                fields_for(step.action.terms)
+            except ValueError as error:
+                return f"line {step.line + 1}: {error}"
+    return None
+
+
+class OverFix:
+    """Needs a `fix44` session. An order's ClOrdIDs are its name, and then `name/2` and so on."""
+
+    def __init__(self, client: Client, api: httpx.Client) -> None:
+        self._client = client
+        self._api = api
+        self._current: dict[str, str] = {}
+        self._open: dict[str, int] = {}
+        self._requests = 1
+
+    def perform(self, action: Action) -> Effects:
+        match action:
+            case Enter(name, terms):
+                self._current[name] = self._client.order(terms, {11: name})
+            case CancelOrder(name):
+                self._client.cancel(self._current[name], {11: self._request_id(name)})
+            case ReplaceOrder(name, terms):
+                self._client.replace(self._current[name], terms, {11: self._request_id(name)})
+            case _:
+                self._change_market(action)
+        effects, takers = Effects(), dict[int, str]()
+        for report in self._client.drain():
+            self._note(report, effects, takers)
+        return effects
+
+    def places(self) -> Iterator[Queued]:
+        book = self._call("GET", f"{_SYMBOL_ROUTE}/book")
+        for entry in book["bids"] + book["asks"]:
+            working, display = entry["working_price"], entry["display_price"]
+            yield Queued(
+                _name(entry["cl_ord_id"]),
+                entry["order_id"],
+                Part(entry["part"]),
+                entry["open_quantity"],
+                working and parse_price(working),
+                display and parse_price(display),
+                entry["step"],
+            )
+
+    def _request_id(self, name: str) -> str:
+        self._requests += 1
+        return f"{name}/{self._requests}"
+
+    def _change_market(self, change: MarketChange) -> None:
+        match change:
+            case AwayQuote(_, market, bid, bid_size, ask, ask_size):
+                sizes = {"bid_size": bid_size, "ask_size": ask_size}
+                quote = {"bid": _text(bid), "ask": _text(ask), **sizes}
+                self._call("PUT", f"{_SYMBOL_ROUTE}/quotes/{market}", quote)
+            case SetBands(_, lower, upper):
+                bands = {"lower_band": _text(lower), "upper_band": _text(upper)}
+                self._call("PATCH", _SYMBOL_ROUTE, bands)
+            case SetLastSale(_, price):
+                self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": _text(price)})
+
+    def _call(self, method: str, route: str, body: object = None) -> Any:
+        return self._api.request(method, route, json=body).raise_for_status().json()
+
+    def _note(self, report: Reply, effects: Effects, takers: dict[int, str]) -> None:
+        if report[35] not in "89":
+            raise ConnectionError(f"the exchange answered 35={report[35]}: {report.get(58)}")
+        name, order_id = _name(report[11]), int(report[37])
+        if report[35] == "9":
+            request = "replace" if report[434] == "2" else "cancel"
+            effects.note(order_id, name, f"{request}-rejected")
+            return
+        match report[150]:
+            case "F":
+                _note_fill(report, name, effects, takers)
+            case "4":
+                effects.note(order_id, name, f"cancelled {self._open[name]}")
+            case "8":
+                effects.note(order_id, name, "rejected")
+            case "5":
+                self._current[name] = report[11]
+                effects.replaced.add(name)
+        self._open[name] = int(report[151])
+
+
+def _note_fill(report: Reply, name: str, effects: Effects, takers: dict[int, str]) -> None:
+    deal, quantity, price = int(report[17].split(".")[1]), int(report[32]), parse_price(report[31])
+    match report[851]:
+        case "2":
+            takers[deal] = name
+        case "1":
+            effects.takes(deal, takers[deal], quantity, price, name)
+        case "3":
+            effects.routes(deal, name, quantity, price)
+
+
+def _name(cl_ord_id: str) -> str:
+    return cl_ord_id.partition("/")[0]
+
+
+def _text(price: Price | None) -> str | None:
+    return None if price is None else format_price(price)
