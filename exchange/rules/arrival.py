@@ -66,7 +66,7 @@ def _aggress(book: Book, place: Place, reason: Reason) -> None:
             _rest(book, place, reason, traded=len(book.tape.events) > events)
             if order.terms.show is not None:
                 placed += replenish(book, order)
-    apply_cancel_instructions(book, placed + replenish_all(book))
+    apply_cancel_instructions(book, placed + replenish_all(book), arriving=True)
 
 
 def _rest(book: Book, place: Place, reason: Reason, traded: bool) -> None:

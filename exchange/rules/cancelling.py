@@ -21,16 +21,16 @@ def end(book: Book, order: Order, reason: Reason) -> None:
         del book.orders[order.id]
 
 
-def apply_cancel_instructions(book: Book, places: Iterable[Place]) -> None:
+def apply_cancel_instructions(book: Book, places: Iterable[Place], arriving: bool) -> None:
     """Cancel the orders that asked for that instead of the prices that they now have."""
     for place in places:
         if place.quantity:
-            reason = _instruction(book, place)
+            reason = _instruction(book, place, arriving)
             if reason is not None:
                 end(book, place.order, reason)
 
 
-def _instruction(book: Book, place: Place) -> Reason | None:
+def _instruction(book: Book, place: Place, arriving: bool) -> Reason | None:
     order = place.order
     terms = order.terms
     if terms.cancel_if_repriced and place.display not in (None, order.limit):
@@ -39,7 +39,11 @@ def _instruction(book: Book, place: Place) -> Reason | None:
         return Reason.DAY_ISO_ALO_CANCEL_IF_REPRICED if terms.iso else Reason.ALO_CANCEL_IF_REPRICED
     if terms.cancel_at_band and _beyond_band(book, order):
         return Reason.CANCEL_AT_BAND
-    if book.rulebook.alo_cancels_on_lock and order.kind is Kind.ALO and _stepped_back(place):
+    if (
+        book.rulebook.alo_cancels_on_lock
+        and order.kind is Kind.ALO
+        and _stepped_back(place, arriving)
+    ):
         return Reason.ALO_LOCKS_DISPLAYED
     return None
 
@@ -54,10 +58,12 @@ def _beyond_band(book: Book, order: Order) -> bool:
     return order.limit > side.band or not book.rulebook.mpl_works_at_its_limit
 
 
-def _stepped_back(place: Place) -> bool:
+def _stepped_back(place: Place, arriving: bool) -> bool:
     """Whether only a displayed order at its limit keeps an ALO from a higher price."""
     order = place.order
     limit, away = limit_of(order), order.side.away.best
     if place.display == limit or not locks_displayed(order):
         return False
-    return order.terms.iso or limit < away or (limit == away and place.working != limit)
+    return (
+        (arriving and order.terms.iso) or limit < away or (limit == away and place.working != limit)
+    )

@@ -145,6 +145,10 @@ def _resting_alo(place: Place) -> Pricing:
     working, display, reason = _alo(order)
     assert working is not None
     assert was is not None
+    band = order.side.band
+    if place.display is not None and place.display > band and locks_displayed(order):
+        # Brought down to the band, it would lock a displayed sell.
+        return Pricing(below(band), below(band), Reason.ALO_STEPS_BACK)
     if reason is Reason.ALO_STEPS_BACK:
         # It does not step back for a sell that was displayed after it.
         working = max(working, min(was, limit_of(order)))

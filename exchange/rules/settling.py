@@ -35,7 +35,7 @@ def _step(book: Book) -> None:
         if not book.drawn_down:
             break
         priced += replenish_all(book)
-    apply_cancel_instructions(book, priced)
+    apply_cancel_instructions(book, priced, arriving=False)
 
 
 def _route_held_back(book: Book, priced: list[Place]) -> bool:

@@ -38,26 +38,32 @@ def resting_prices(book, part, pbbo):
     way, limit, away = order.direction, book.limit(order), book.away(order.direction)
     if order.alo:
         price = alo_target(book, order)
-        working = way.lowest(limit, away, way.highest(part.working, price))
+        lowered = part.display is not None and not way.within(part.display, limit)
+        working = way.lowest(limit, away, price if lowered else way.highest(part.working, price))
     else:
         price = limit
         working = way.lowest(limit, away)
     if part.display is None:
         return working, None
     # Rule 7.31(e)(1)(A)(ii)(c) and (d): only a band moves a displayed order back.
-    held = way.lowest(part.display, limit)
+    # It brings an ALO down as far as its target, so that it does not lock a displayed sell.
+    held = part.display if way.within(part.display, limit) else price
     display = way.highest(held, way.lowest(price, way.one_mpv_below(away)))
     return way.highest(display, working), display
 
 
-def cause_to_cancel(book, order, pbbo):
+def cause_to_cancel(book, order, pbbo, arriving):
     parts = book.parts_of(order)
     displays = {part.display for part in parts} - {None}
     if order.terms.cancel_if_repriced and displays - {order.terms.limit}:
         return "cancel if repriced"
     if order.terms.cancel_at_band and _beyond_band(book, order, pbbo):
         return "cancel at band"
-    if book.rulebook == "national-2020-proposal" and order.alo and _held_back(book, parts[0]):
+    if (
+        book.rulebook == "national-2020-proposal"
+        and order.alo
+        and _held_back(book, parts[0], arriving)
+    ):
         return "cancel of a locking ALO"
     return None
 
@@ -71,12 +77,12 @@ def _beyond_band(book, order, pbbo):
     return midpoint_beyond and (limit_beyond or book.before_2022)
 
 
-def _held_back(book, part):
+def _held_back(book, part, arriving):
     """Whether only a displayed order at its limit keeps an ALO from a higher price."""
     order = part.order
     way, limit, away = order.direction, book.limit(order), book.away(order.direction)
     if part.display == limit or alo_target(book, order) == limit:
         return False
-    if order.terms.iso or away is None or way.below(limit, away):
+    if (arriving and order.terms.iso) or away is None or way.below(limit, away):
         return True
     return limit == away and part.working != limit

@@ -19,7 +19,7 @@ def arrive(book, order, pbbo):
         _place(book, part)
         _replenish(book, order, pbbo)
     replenished = _replenish_all(book, pbbo)
-    _apply_cancel_instructions(book, [order, *replenished], pbbo)
+    _apply_cancel_instructions(book, [order, *replenished], pbbo, arriving=True)
 
 
 def settle(book):
@@ -29,7 +29,7 @@ def settle(book):
         _reprice(book, pbbo)
         while _first_trade(book, pbbo) or _route_held(book, pbbo) or _replenish_all(book, pbbo):
             pass
-        _apply_cancel_instructions(book, book.orders(), pbbo)
+        _apply_cancel_instructions(book, book.orders(), pbbo, arriving=False)
         if _state(book) == before:
             return
     raise AssertionError("the model's book does not settle")
@@ -125,7 +125,7 @@ def _replenish(book, order, pbbo):
     return True
 
 
-def _apply_cancel_instructions(book, orders, pbbo):
+def _apply_cancel_instructions(book, orders, pbbo, arriving):
     for order in orders:
-        if book.parts_of(order) and (cause := cause_to_cancel(book, order, pbbo)):
+        if book.parts_of(order) and (cause := cause_to_cancel(book, order, pbbo, arriving)):
             book.cancel(order, cause)

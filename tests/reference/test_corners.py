@@ -73,3 +73,14 @@ def test_a_reserve_order_does_not_block_the_mpl_alo_that_it_would_take():
         away("10.00", "10.02"),
     )
     assert book.outcomes == [("traded", 1, 2, 100, parse_price("10.01"))]
+
+
+def test_a_band_does_not_bring_an_alo_down_onto_a_displayed_sell():
+    book = agreed_book(
+        bands("10.05", "10.10"),
+        sell(100, "10.03", alo=True),
+        buy(100, "10.04", alo=True),
+        bands("10.00", "10.03"),
+    )
+    displays = [part.display for order in book.orders() for part in book.parts_of(order)]
+    assert displays == [parse_price("10.03"), parse_price("10.02")]

@@ -1,0 +1,28 @@
+"""Every scenario in the project: in process, mirrored to the other side, and over FIX."""
+
+from pathlib import Path
+
+import pytest
+
+from gateways.cli.run import play_over_fix
+from gateways.scenarios.in_process import InProcess
+from gateways.scenarios.language import read_scenario
+from gateways.scenarios.over_fix import not_expressible
+from gateways.scenarios.runner import play, transcript
+
+ROOT = Path(__file__).parents[2]
+FILES = sorted([*(ROOT / "tests").rglob("*.scenario"), *(ROOT / "config").rglob("*.scenario")])
+
+pytestmark = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+
+
+def test_in_process(path):
+    scenario = read_scenario(path)
+    assert transcript(scenario, play(scenario, InProcess(scenario))) == scenario.lines
+
+
+def test_over_fix(path):
+    scenario = read_scenario(path)
+    if why := not_expressible(scenario):
+        pytest.skip(why)
+    assert transcript(scenario, play_over_fix(scenario)) == scenario.lines

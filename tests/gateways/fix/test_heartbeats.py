@@ -1,0 +1,43 @@
+from gateways.fix.link import State
+from gateways.fix.timestamps import SECOND
+from tests.support.links import START, Bench
+
+
+def logged_on(interval=30):
+    bench = Bench()
+    bench.link.log_on(bench.message("A", 1, f"98=0|108={interval}|"), bench.now)
+    bench.sent()
+    return bench
+
+
+def test_silence_brings_a_heartbeat_a_test_request_and_a_logout():
+    bench = logged_on()
+    sent = {second: types for second in range(80) if (types := bench.at(second))}
+    assert sent == {30: ["0"], 36: ["1"], 66: ["0"], 72: ["5"]}
+    assert bench.link.state is State.CLOSED
+
+
+def test_an_answer_to_the_test_request_keeps_the_session():
+    bench = logged_on()
+    assert bench.at(36) == ["1"]
+    bench.receive("0", 2, "112=2|")
+    assert bench.at(71) == ["0"]
+    assert bench.link.state is State.ACTIVE
+
+
+def test_an_interval_of_zero_means_no_heartbeats():
+    assert logged_on(0).at(100_000) == []
+
+
+def test_a_heartbeat_that_is_due_does_not_precede_a_resetting_logon():
+    bench = logged_on()
+    bench.now = START + 30 * SECOND
+    [answer] = bench.receive("A", 1, "98=0|108=30|141=Y|")
+    assert (answer[35], answer[34]) == ("A", "1")
+    assert bench.at(30) == []
+
+
+def test_the_timers_run_on_a_real_connection(exchange):
+    wire = exchange.logged_on(changes="108=1")
+    types = [message[35] for message in iter(wire.receive, None)]
+    assert [each for each in types if each != "0"] == ["1", "5"]

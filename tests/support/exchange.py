@@ -1,0 +1,71 @@
+"""A running exchange, as its users reach it."""
+
+import time
+from contextlib import ExitStack, closing, contextmanager
+
+import httpx
+
+from gateways.cli.private import private_exchange
+from pillarsim import Client
+from tests.support.wire import Wire
+
+
+def wait_until(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+    return result
+
+
+class Exchange:
+    def __init__(self, stack, fix_port, http_port):
+        self._stack = stack
+        self.fix_port, self.http_port = fix_port, http_port
+        url = f"http://127.0.0.1:{http_port}"
+        # There is no TLS here, and loading the certificates would be most of a test's time.
+        client = httpx.Client(base_url=url, trust_env=False, verify=False, timeout=30)
+        self.api = stack.enter_context(client)
+
+    @classmethod
+    @contextmanager
+    def started(cls, table):
+        with private_exchange(table) as server, ExitStack() as stack:
+            yield cls(stack, server.fix_port, server.http_port)
+
+    def call(self, method, route, **body):
+        answer = self.api.request(method, route, json=body or None)
+        assert answer.status_code == 200, answer.text
+        return answer.json()
+
+    def quote(self, bid, ask, size=100, market="ARCA", symbol="IBM"):
+        route = f"/api/symbols/{symbol}/quotes/{market}"
+        return self.call("PUT", route, bid=bid, bid_size=size, ask=ask, ask_size=size)
+
+    def patch(self, **fields):
+        return self.call("PATCH", "/api/symbols/IBM", **fields)
+
+    def book(self, symbol="IBM"):
+        return self.call("GET", f"/api/symbols/{symbol}/book")
+
+    def names(self, side):
+        return [entry["cl_ord_id"] for entry in self.book()[side]]
+
+    def session(self, comp_id="CLIENT1"):
+        return next(s for s in self.call("GET", "/api/sessions") if s["comp_id"] == comp_id)
+
+    def drop(self, wire):
+        wire.close()
+        wait_until(lambda: not self.session(wire.comp_id)["logged_on"])
+
+    def connect(self, comp_id="CLIENT1", number=1, kind=Wire):
+        begin = "FIX.4.4" if comp_id.endswith("44") else "FIX.4.2"
+        return self._stack.enter_context(closing(kind(self.fix_port, comp_id, begin, number)))
+
+    def logged_on(self, comp_id="CLIENT1", number=1, changes="", kind=Wire):
+        wire = self.connect(comp_id, number, kind)
+        assert wire.logon(changes)[35] == "A"
+        return wire
+
+    def client(self, comp_id="CLIENT2", **options):
+        return self._stack.enter_context(Client(comp_id, port=self.fix_port, **options))

@@ -1,0 +1,40 @@
+"""The session layer with no socket, where the time is an argument."""
+
+from gateways.fix.client_session import decode
+from gateways.fix.framing import Framer
+from gateways.fix.link import Link
+from gateways.fix.message import Message
+from gateways.fix.session import Session
+from gateways.fix.settings import SessionSettings
+from gateways.fix.timestamps import SECOND, format_time
+from tests.support.wire import framed
+
+START = 1_800_000_000 * SECOND
+
+
+class Bench:
+    def __init__(self, kind=Link, **settings):
+        self.session = Session(SessionSettings(comp_id="C", **settings), "XCIS", lambda _: None)
+        self.now = START
+        self.link = kind(self.session, lambda event, why: None, self.now)
+
+    def message(self, msg_type, number, fields=""):
+        header = f"35={msg_type}|34={number}|49=C|52={format_time(self.now)}|56=XCIS|"
+        return Message(framed(header + fields))
+
+    def receive(self, *message):
+        list(self.link.receive(self.message(*message), self.now))
+        return self.sent()
+
+    def at(self, seconds):
+        self.now = START + int(seconds * SECOND)
+        self.link.tick(self.now)
+        return [message[35] for message in self.sent()]
+
+    def sent(self):
+        framer = Framer()
+        framer.feed(self.link.outbox.take(self._history, self.now))
+        return [decode(frame) for frame in iter(framer.next, None)]
+
+    def _history(self, session, first, last):
+        return [(number, raw) for number, raw in session.unsaved if first <= number <= last]

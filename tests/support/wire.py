@@ -1,0 +1,119 @@
+"""A FIX connection with no mind of its own, so that a test sends and sees every message."""
+
+import re
+import socket
+from datetime import UTC, datetime, timedelta
+
+import simplefix
+
+_MESSAGE = re.compile(rb"(8=FIX\.4\.[24]\x019=(\d+)\x01)(.*?\x01)10=(\d{3})\x01", re.DOTALL)
+
+
+def timestamp(seconds=0):
+    return (datetime.now(UTC) + timedelta(seconds=seconds)).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+
+
+def framed(body, begin="FIX.4.2", length=None):
+    """Fields from 35 on, with | for SOH."""
+    body = body.replace("|", "\x01").encode("latin-1")
+    data = f"8={begin}\x019={len(body) if length is None else length}\x01".encode() + body
+    return data + b"10=%03d\x01" % (sum(data) % 256)
+
+
+def pairs(text):
+    return dict(field.split("=", 1) for field in text.split("|") if field)
+
+
+def edited(text, changes):
+    """Fields with others set in them. A bare tag removes one."""
+    fields = pairs(text)
+    for change in filter(None, changes.split("|")):
+        tag, has_value, value = change.partition("=")
+        if has_value:
+            fields[tag] = value
+        else:
+            fields.pop(tag, None)
+    return "".join(f"{tag}={value}|" for tag, value in fields.items())
+
+
+class Wire:
+    def __init__(self, port, comp_id="CLIENT1", begin="FIX.4.2", number=1):
+        self.socket = socket.create_connection(("127.0.0.1", port), timeout=10)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.comp_id, self.begin, self.number = comp_id, begin, number
+        self._buffer = b""
+
+    def build(self, msg_type, body="", header=""):
+        """Uses up a number, unless `header` sets 34."""
+        usual = f"35={msg_type}|34={self.number}|49={self.comp_id}|52={timestamp()}|56=XCIS|"
+        if not re.search(r"(^|\|)34(=|\||$)", header):
+            self.number += 1
+        return framed(edited(usual, header) + body + "|" * (body[-1:] not in "|"), self.begin)
+
+    def send(self, msg_type, body="", header=""):
+        self.socket.sendall(self.build(msg_type, body, header))
+
+    def logon(self, changes="", header=""):
+        self.send("A", edited("98=0|108=30", changes), header)
+        return self.receive()
+
+    def order_fields(self, changes):
+        return edited(f"11=A|21=1|55=IBM|54=1|60={timestamp()}|38=100|40=2|44=10.01", changes)
+
+    def order(self, changes="", header=""):
+        self.send("D", self.order_fields(changes), header)
+
+    def replace(self, changes, header=""):
+        self.send("G", self.order_fields(changes), header)
+
+    def cancel(self, changes, header=""):
+        self.send("F", edited(f"55=IBM|54=1|60={timestamp()}", changes), header)
+
+    def receive(self):
+        """The next message, with its framing checked, or None once the exchange has closed."""
+        while (match := _MESSAGE.match(self._buffer)) is None:
+            try:
+                data = self.socket.recv(1 << 16)
+            except ConnectionResetError:
+                data = b""
+            if not data:
+                return None
+            self._buffer += data
+        self._buffer = self._buffer[match.end() :]
+        assert int(match[2]) == len(match[3])
+        assert int(match[4]) == sum(match[1] + match[3]) % 256
+        parser = simplefix.FixParser()
+        parser.append_buffer(match[0])
+        fields = [(int(tag), value.decode("latin-1")) for tag, value in parser.get_message().pairs]
+        assert len(dict(fields)) == len(fields), fields
+        return dict(fields)
+
+    def expect(self, wanted):
+        """The next message has these fields. A bare tag must be absent."""
+        message = self.receive()
+        assert message is not None, f"closed instead of {wanted}"
+        check(message, wanted)
+        return message
+
+    def expect_nothing(self):
+        """All is answered, and both sides agree on our next number."""
+        self.send("1", "112=QUIET")
+        self.expect("35=0|112=QUIET")
+
+    def expect_closed(self):
+        message = self.receive()
+        assert message is None, message
+
+    def log_out(self):
+        self.send("5")
+        self.expect("35=5")
+        self.expect_closed()
+
+    def close(self):
+        self.socket.close()
+
+
+def check(message, wanted):
+    fields = [field.partition("=") for field in wanted.split("|")]
+    expected = {int(tag): value if has_value else None for tag, has_value, value in fields}
+    assert {tag: message.get(tag) for tag in expected} == expected, message
