@@ -65,6 +65,10 @@ CITATIONS = {
     R.IOC_ISO_ORDER: _unverified("7.31(e)(3)(B)", "an IOC ISO"),
     R.DAY_ISO_ORDER: _filed("7.31(e)(3)(C)", "a Day ISO"),
     R.DAY_ISO_ALO_ORDER: _filed("7.31(e)(3)(D)", "a Day ISO ALO"),
+    R.MARKET_ORDER: _unverified("7.31(a)(1)", "a Market Order"),
+    R.INSIDE_LIMIT_ORDER: _unverified("7.31(a)(3)", "an Inside Limit Order"),
+    R.PRIMARY_PEG_ORDER: _unverified("7.31(h)(2)", "a Primary Pegged Order"),
+    R.MARKET_PEG_ORDER: _unverified("7.31(h)(1)", "a Market Pegged Order"),
     R.UNSUPPORTED: _read("", "not supported"),
     R.INVALID_FIELD: _read("", "invalid field"),
     R.DUPLICATE_ID: _read("", "duplicate ClOrdID"),
@@ -84,6 +88,22 @@ CITATIONS = {
     R.MPL_IOC_NO_MIDPOINT: _filed(
         "7.31(d)(3)(D)", "an MPL-IOC needs a midpoint, and the PBBO is one-sided, locked or crossed"
     ),
+    R.INVALID_MINIMUM: _unverified("7.31(i)(3)", "invalid Minimum Trade Size"),
+    R.INVALID_OFFSET: _unverified("7.31(h)(1)", "an offset is for a Market Peg, in whole cents"),
+    R.PRICE_PROTECTION: _unverified("7.31(a)(2)(B)", "the limit is too far through the market"),
+    R.NO_NBO: _unverified("7.31(a)(1)", "a Market Order needs a quote on the other side"),
+    R.NO_PEG_REFERENCE: _unverified("7.31(h)", "there is no quote to peg to"),
+    R.PEG_IN_LOCKED_MARKET: _unverified(
+        "7.31(h)(2)", "a Primary Peg is not accepted while the PBBO is locked or crossed"
+    ),
+    R.SHORT_DAY_ISO: _unverified(
+        "7.16(f)(5)", "a short Day ISO must be above the NBB during the price test"
+    ),
+    R.HALTED: _unverified("7.18", "the symbol is halted"),
+    R.MARKET_CLOSED: _unverified("7.34(a)", "orders are taken from 06:30 to 20:00 in New York"),
+    R.SESSION_OVER: _unverified("7.34(b)", "the order's last trading session has ended"),
+    R.SESSION_NOT_BEGUN: _read("7.34(b)", "an IOC order or an ISO cannot wait for its session"),
+    R.CORE_ONLY: _unverified("7.34(c)", "Market and Pegged Orders are for the core session only"),
     R.AT_LIMIT: _unverified("7.31(a)(2)", "that is its limit"),
     R.AT_BAND: _filed("7.11(a)(5)", "its limit of {limit} is beyond the {upper} price band"),
     R.SLIDES: _filed("7.31(e)(1)(A)(ii)(a)", _SLIDES),
@@ -118,9 +138,24 @@ CITATIONS = {
     R.MPL_MIDPOINT_BEYOND_LIMIT: _filed(
         "7.31(d)(3)(A)", "the midpoint of {midpoint} is beyond its limit or the {upper} band"
     ),
+    R.REPLENISHES: _unverified("7.31(d)(1)(A)", "less than a round lot was displayed"),
     R.CHILD_RETURNS_TO_RESERVE: _unverified(
         "7.31(d)(1)(B)", "the later of two odd-lot children has gone back into reserve"
     ),
+    R.MARKET_AT_NBO: _unverified("7.31(a)(1)(A)", "a Market Order works at the best {offer}"),
+    R.COLLARED: _unverified("7.31(a)(1)(B)", "it may not trade at or beyond its trading collar"),
+    R.AT_ROUTED_PRICE: _read(
+        "7.31(a)", "it works one price at a time, and waits for the shares that it routed there"
+    ),
+    R.PRIMARY_PEGGED: _unverified("7.31(h)(2)", "it is pegged to the best {bid}"),
+    R.PRIMARY_PEG_FROZEN: _unverified("7.31(h)(2)", "it is frozen while the PBBO is {state}"),
+    R.MARKET_PEGGED: _unverified("7.31(h)(1)", "it is pegged to the {pbo_name} of {pbo}"),
+    R.MARKET_PEG_WAITS: _unverified("7.31(h)(1)", "the PBBO is {state}"),
+    R.SHORT_SALE_PRICE: _unverified(
+        "7.16(f)(5)", "the price test keeps a short sale above the NBB, which is {pbo}"
+    ),
+    R.WAITS_FOR_SESSION: _unverified("7.34(b)", "its first trading session has not begun"),
+    R.WAITS_FOR_RESUMPTION: _read("7.18", "the symbol is halted"),
     R.TAKES: _unverified("7.37(a)", "an Aggressing Order trades at the resting order's price"),
     R.ISO_TAKES: _filed(
         "7.31(e)(3)", "an arriving ISO trades to its limit, whatever is quoted away"
@@ -146,13 +181,21 @@ CITATIONS = {
     ),
     R.BLOCKED_BY_DISPLAYED: _filed(
         "7.31(d)(3)(E)(ii)(a)",
-        "the resting order is blocked while its price locks or crosses a displayed order",
+        "the MPL-ALO is blocked while its price locks or crosses a displayed order",
     ),
     R.BLOCKED_BY_NON_DISPLAYED: _filed(
         "7.31(d)(3)(E)(ii)(b)",
-        "the resting order is blocked while its price crosses a non-displayed order",
+        "the MPL-ALO is blocked while its price crosses a non-displayed order",
     ),
     R.NO_MIDPOINT_EXECUTION: _filed("7.31(d)(3)(C)", "No Midpoint Execution passes over MPLs"),
+    R.MINIMUM_NOT_MET: _unverified("7.31(i)(3)", "the Minimum Trade Size would not be met"),
+    R.MINIMUM_BLOCKED: _unverified(
+        "7.31(i)(3)", "an order with a minimum may not trade ahead of one that it locks or crosses"
+    ),
+    R.SHORT_SALE_AT_BID: _unverified(
+        "7.16(f)(2)", "a short sale may not take at or below the NBB during the price test"
+    ),
+    R.PROACTIVE_ROUTES: _filed("7.31(i)(1)", "that market locked or crossed its display price"),
     R.ROUTES: _unverified("7.37(b)", "nothing here was as good as that away {offer}"),
     R.AWAY_FILLS: _unverified("7.37(b)", "the away market filled the route"),
     R.AWAY_RETURNS: _unverified("7.37(b)", "the away market did not fill them"),
@@ -167,6 +210,14 @@ CITATIONS = {
     R.MODIFIED: _unverified("7.36(f)", "a lower quantity or another kind of sell keeps priority"),
     R.REPLACED_DOWN_TO_FILLED: _read("7.36(f)", "it was replaced with no more than had filled"),
     R.WAITS_FOR_ROUTES: _unverified("7.37(b)", "some of its shares are at an away market"),
+    R.BELOW_MINIMUM: _unverified("7.31(i)(3)", "less than its Minimum Trade Size is left"),
+    R.SELF_TRADE: _unverified("7.31(i)(2)", "it would have traded with its owner's own order"),
+    R.CANCELLED_BY_HALT: _unverified("7.18", "a halt cancels orders that are not displayed"),
+    R.REPLACED_IN_HALT: _unverified("7.18", "a replace during a halt acts as a cancel"),
+    R.LOCKS_ON_RESUMPTION: _unverified(
+        "7.18", "it locked or crossed an away quote when trading resumed"
+    ),
+    R.EXPIRED: _unverified("7.34(b)", "its last trading session has ended"),
     R.UNKNOWN_ORDER: _read("", "unknown order"),
     R.STALE_ID: _read("", "that is not the order's current ClOrdID"),
     R.TOO_LATE: _read("", "too late: the order is already done"),

@@ -5,7 +5,7 @@ The sequencer numbers each command. An order's id is the number of the command t
 
 from msgspec import Struct
 
-from exchange.orders import Listing, Terms
+from exchange.orders import Listing, Phase, Terms
 from exchange.prices import Price
 from exchange.reasons import Reason
 
@@ -75,6 +75,22 @@ class SetLastSale(_Command, frozen=True):
     price: Price | None
 
 
+class SetHalt(_Command, frozen=True):
+    symbol: str
+    halted: bool
+
+
+class SetShortSaleTest(_Command, frozen=True):
+    symbol: str
+    on: bool
+
+
+class SetPhase(_Command, frozen=True):
+    """The clock has reached another part of the day, for every symbol."""
+
+    phase: Phase
+
+
 class Configure(_Command, frozen=True):
     """The rules from here on. Resting orders meet them at their book's next input."""
 
@@ -82,5 +98,15 @@ class Configure(_Command, frozen=True):
     listings: tuple[Listing, ...]
 
 
-BookCommand = Cancel | Replace | AwayQuote | SetAwayQuotes | RouteAnswer | SetBands | SetLastSale
-Command = NewOrder | RefusedOrder | BookCommand | Configure
+BookCommand = (
+    Cancel
+    | Replace
+    | AwayQuote
+    | SetAwayQuotes
+    | RouteAnswer
+    | SetBands
+    | SetLastSale
+    | SetHalt
+    | SetShortSaleTest
+)
+Command = NewOrder | RefusedOrder | BookCommand | SetPhase | Configure

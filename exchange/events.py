@@ -52,6 +52,14 @@ class Priced(_OrderEvent, frozen=True):
     """From here on it moves with each `MidpointMoved`, and has no `Priced` event for that."""
 
 
+class Replenished(_OrderEvent, frozen=True):
+    """A Reserve Order has cut a child other than its first. A `Priced` event follows."""
+
+    quantity: int
+    working: Price | None
+    display: Price | None
+
+
 class MidpointMoved(_Event, frozen=True):
     """All of one side's orders at the midpoint have a new working price, or none."""
 
@@ -105,6 +113,15 @@ class Cancelled(_OrderEvent, frozen=True):
     quantity: int
 
 
+class Decremented(_OrderEvent, frozen=True):
+    """Self-trade prevention took these shares off the order, and off its total quantity."""
+
+    contra_id: int
+    quantity: int
+    price: Price
+    ends: bool
+
+
 class Withdrawn(_OrderEvent, frozen=True):
     """The order has left the book, and will be cancelled when its routed shares are answered."""
 
@@ -130,12 +147,14 @@ OrderEvent = (
     Accepted
     | Rejected
     | Priced
+    | Replenished
     | Traded
     | PassedOver
     | Routed
     | AwayFilled
     | Returned
     | Cancelled
+    | Decremented
     | Withdrawn
     | Modified
     | RequestPending

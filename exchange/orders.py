@@ -19,6 +19,29 @@ class Side(StrEnum):
 class OrderType(StrEnum):
     LIMIT = "limit"
     MPL = "mpl"
+    MARKET = "market"
+    INSIDE_LIMIT = "inside-limit"
+    PRIMARY_PEG = "primary-peg"
+    MARKET_PEG = "market-peg"
+
+
+class Phase(IntEnum):
+    """The parts of a day, in order (Rule 7.34). The last three are the trading sessions."""
+
+    CLOSED = 0
+    ENTRY = 1
+    EARLY = 2
+    CORE = 3
+    LATE = 4
+
+
+class SelfTrade(StrEnum):
+    """What to do instead of trading with oneself."""
+
+    CANCEL_NEWEST = "cancel-newest"
+    CANCEL_OLDEST = "cancel-oldest"
+    CANCEL_BOTH = "cancel-both"
+    DECREMENT = "decrement"
 
 
 class Priority(IntEnum):
@@ -49,6 +72,18 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
     no_midpoint: bool = False
     show: int | None = None
     """The display size of a Reserve Order."""
+    offset: Price = 0
+    minimum: int | None = None
+    """The Minimum Trade Size."""
+    minimum_each: bool = False
+    """On arrival too, each contra order must meet the minimum alone."""
+    proactive: bool = False
+    first_session: Phase = Phase.CORE
+    last_session: Phase = Phase.CORE
+    self_trade: SelfTrade | None = None
+    mpid: str = ""
+    sub_id: str | None = ""
+    """With `mpid`, who counts as "self". None is any sub-id of the MPID."""
 
 
 class Listing(Struct, frozen=True):

@@ -1,6 +1,7 @@
 """Why things happen. Every event carries one of these; `exchange.citations` spells it out."""
 
 from enum import StrEnum, auto
+from typing import NamedTuple
 
 
 class Reason(StrEnum):
@@ -17,6 +18,10 @@ class Reason(StrEnum):
     IOC_ISO_ORDER = auto()
     DAY_ISO_ORDER = auto()
     DAY_ISO_ALO_ORDER = auto()
+    MARKET_ORDER = auto()
+    INSIDE_LIMIT_ORDER = auto()
+    PRIMARY_PEG_ORDER = auto()
+    MARKET_PEG_ORDER = auto()
 
     # Rejected
     UNSUPPORTED = auto()
@@ -36,6 +41,18 @@ class Reason(StrEnum):
     ALO_ODD_LOT = auto()
     MPL_IOC_ODD_LOT = auto()
     MPL_IOC_NO_MIDPOINT = auto()
+    INVALID_MINIMUM = auto()
+    INVALID_OFFSET = auto()
+    PRICE_PROTECTION = auto()
+    NO_NBO = auto()
+    NO_PEG_REFERENCE = auto()
+    PEG_IN_LOCKED_MARKET = auto()
+    SHORT_DAY_ISO = auto()
+    HALTED = auto()
+    MARKET_CLOSED = auto()
+    SESSION_OVER = auto()
+    SESSION_NOT_BEGUN = auto()
+    CORE_ONLY = auto()
 
     # Priced
     AT_LIMIT = auto()
@@ -58,7 +75,18 @@ class Reason(StrEnum):
     MPL_AT_LIMIT = auto()
     MPL_NO_MIDPOINT = auto()
     MPL_MIDPOINT_BEYOND_LIMIT = auto()
+    REPLENISHES = auto()
     CHILD_RETURNS_TO_RESERVE = auto()
+    MARKET_AT_NBO = auto()
+    COLLARED = auto()
+    AT_ROUTED_PRICE = auto()
+    PRIMARY_PEGGED = auto()
+    PRIMARY_PEG_FROZEN = auto()
+    MARKET_PEGGED = auto()
+    MARKET_PEG_WAITS = auto()
+    SHORT_SALE_PRICE = auto()
+    WAITS_FOR_SESSION = auto()
+    WAITS_FOR_RESUMPTION = auto()
 
     # Traded
     TAKES = auto()
@@ -79,9 +107,13 @@ class Reason(StrEnum):
     BLOCKED_BY_DISPLAYED = auto()
     BLOCKED_BY_NON_DISPLAYED = auto()
     NO_MIDPOINT_EXECUTION = auto()
+    MINIMUM_NOT_MET = auto()
+    MINIMUM_BLOCKED = auto()
+    SHORT_SALE_AT_BID = auto()
 
     # Routed
     ROUTES = auto()
+    PROACTIVE_ROUTES = auto()
     AWAY_FILLS = auto()
     AWAY_RETURNS = auto()
 
@@ -97,6 +129,12 @@ class Reason(StrEnum):
     MODIFIED = auto()
     REPLACED_DOWN_TO_FILLED = auto()
     WAITS_FOR_ROUTES = auto()
+    BELOW_MINIMUM = auto()
+    SELF_TRADE = auto()
+    CANCELLED_BY_HALT = auto()
+    REPLACED_IN_HALT = auto()
+    LOCKS_ON_RESUMPTION = auto()
+    EXPIRED = auto()
 
     # Cancel or replace refused
     UNKNOWN_ORDER = auto()
@@ -105,3 +143,8 @@ class Reason(StrEnum):
     REQUEST_PENDING = auto()
     OTHER_SYMBOL = auto()
     OTHER_SIDE = auto()
+
+
+class Refusal(NamedTuple):
+    reason: Reason
+    detail: str = ""

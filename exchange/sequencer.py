@@ -16,13 +16,16 @@ from exchange.commands import (
     RouteAnswer,
     SetAwayQuotes,
     SetBands,
+    SetHalt,
     SetLastSale,
+    SetPhase,
+    SetShortSaleTest,
 )
 from exchange.events import Event, Rejected
 from exchange.orders import Listing
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
-from exchange.rules import amending, arrival
+from exchange.rules import amending, arrival, halts, sessions
 from exchange.rules.rulebooks import RULEBOOKS, Rulebook
 from exchange.rules.settling import settle
 
@@ -49,6 +52,10 @@ class Sequencer:
                     events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
             case RefusedOrder(reason, detail):
                 events.append(Rejected(reason, Quotes(), self.number, detail))
+            case SetPhase(phase):
+                self.tape.phase = phase
+                for book in self.books.values():
+                    sessions.begin_phase(book)
             case Configure(rulebook, listings):
                 self._configure(RULEBOOKS[rulebook], listings)
             case _:
@@ -79,6 +86,12 @@ class Sequencer:
                 book.reprice_everything = True
             case SetLastSale(_, price):
                 book.last_sale = price
+            case SetHalt(_, halted) if halted != book.halted:
+                (halts.halt if halted else halts.resume)(book)
+            case SetShortSaleTest(_, on) if on != book.sells.short_sale_test:
+                book.sells.short_sale_test = on
+                book.sells.newly_short.update(book.orders.values())
+                book.reprice_everything = True
 
     def _configure(self, rulebook: Rulebook, listings: Iterable[Listing]) -> None:
         self.rulebook = rulebook

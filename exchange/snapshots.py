@@ -13,7 +13,7 @@ from exchange.book.book import Book, Route
 from exchange.book.order import Order, PendingReplace, Place
 from exchange.book.side import BookSide
 from exchange.events import Part
-from exchange.orders import Listing, Terms
+from exchange.orders import Listing, Phase, Terms
 from exchange.prices import Price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import RULEBOOKS
@@ -43,6 +43,9 @@ class OrderState(_State, frozen=True):
     ending: Reason | None
     pending_replace: PendingReplace | None
     places: list[PlaceState]
+    limit: Price
+    routed_price: Price
+    parked: int
 
 
 class SideState(_State, frozen=True):
@@ -61,12 +64,15 @@ class BookState(_State, frozen=True):
     step: int
     tickets: int
     reprice_everything: bool
+    halted: bool
+    short_sale_test: bool
 
 
 class SequencerState(_State, frozen=True):
     rulebook: str
     number: int
     deals: int
+    phase: Phase
 
 
 def order_state(order: Order) -> OrderState:
@@ -83,6 +89,9 @@ def order_state(order: Order) -> OrderState:
         order.ending,
         order.pending_replace,
         places,
+        order.limit,
+        order.routed_price,
+        order.parked,
     )
 
 
@@ -96,11 +105,14 @@ def book_state(book: Book) -> BookState:
         book.step,
         book.tickets,
         book.reprice_everything,
+        book.halted,
+        book.sells.short_sale_test,
     )
 
 
 def sequencer_state(sequencer: Sequencer) -> SequencerState:
-    return SequencerState(sequencer.rulebook.name, sequencer.number, sequencer.tape.deals)
+    tape = sequencer.tape
+    return SequencerState(sequencer.rulebook.name, sequencer.number, tape.deals, tape.phase)
 
 
 def _side_state(side: BookSide) -> SideState:
@@ -119,6 +131,7 @@ def restore(
     """`orders` are the open ones, oldest first."""
     sequencer = Sequencer(RULEBOOKS[state.rulebook], [book.listing for book in books])
     sequencer.number, sequencer.tape.deals = state.number, state.deals
+    sequencer.tape.phase = state.phase
     places = [
         place
         for order in orders
@@ -135,6 +148,7 @@ def _restore_order(book: Book, state: OrderState) -> list[tuple[Place, bool]]:
     order = book.orders[state.id] = Order(state.id, state.terms, book.side(state.terms.side))
     order.filled, order.open, order.routed = state.filled, state.open, state.routed
     order.ending, order.pending_replace = state.ending, state.pending_replace
+    order.limit, order.routed_price, order.parked = state.limit, state.routed_price, state.parked
     for saved in state.places:
         place = Place(order, saved.quantity, 0, saved.part)
         place.set_prices(saved.working, saved.display)
@@ -150,9 +164,11 @@ def _restore_book(book: Book, state: BookState) -> None:
     book.routes, book.last_sale = state.routes, state.last_sale
     book.step, book.tickets = state.step, state.tickets
     book.reprice_everything = state.reprice_everything
+    book.halted, book.sells.short_sale_test = state.halted, state.short_sale_test
     for side, saved in zip(book.sides, state.sides, strict=True):
         for market, (price, size) in saved.away.items():
             side.away.update(market, price, size)
         side.band, side.priced_midpoint = saved.band, saved.priced_midpoint
         group = side.levels.group
         group.working, group.step, group.woke_from = saved.group
+    book.take_peg_references()

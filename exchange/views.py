@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from exchange.book.book import Book
 from exchange.book.order import Place
 from exchange.book.side import BookSide
 from exchange.events import Part
@@ -24,9 +25,14 @@ class Entry(NamedTuple):
     """Its working time dates from this step of the book."""
 
 
-def entries(side: BookSide) -> list[Entry]:
+def entries(book: Book, side: BookSide) -> list[Entry]:
     """One side in rank order, with waiting orders last."""
-    return [_entry(place) for place in side.levels.all()]
+    parked = [
+        Entry(order.id, Part.WHOLE, order.parked, order.open, None, None, Priority.NON_DISPLAYED, 0)
+        for order in book.orders.values()
+        if order.parked and order.side is side
+    ]
+    return [_entry(place) for place in side.levels.all()] + parked
 
 
 def _entry(place: Place) -> Entry:

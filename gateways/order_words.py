@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from exchange.orders import OrderType, Side, Terms
+from exchange.orders import OrderType, Phase, SelfTrade, Side, Terms
 from exchange.prices import parse_price
 from gateways.spelling import unknown
 from gateways.textfiles import quoted
@@ -23,6 +23,23 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "cancel-if-repriced": {"cancel_if_repriced": True},
     "cancel-at-band": {"cancel_at_band": True},
     "no-midpoint": {"no_midpoint": True},
+    "market": {"type": OrderType.MARKET, "limit": None},
+    "inside-limit": {"type": OrderType.INSIDE_LIMIT},
+    "primary-peg": {"type": OrderType.PRIMARY_PEG},
+    "market-peg": {"type": OrderType.MARKET_PEG},
+    "min-fill": {"minimum_each": True},
+    "proactive": {"proactive": True},
+    "stp-newest": {"self_trade": SelfTrade.CANCEL_NEWEST},
+    "stp-oldest": {"self_trade": SelfTrade.CANCEL_OLDEST},
+    "stp-both": {"self_trade": SelfTrade.CANCEL_BOTH},
+    "stp-decrement": {"self_trade": SelfTrade.DECREMENT},
+    "any-sub-id": {"sub_id": None},
+    "early": {"first_session": Phase.EARLY, "last_session": Phase.EARLY},
+    "core": {"first_session": Phase.CORE, "last_session": Phase.CORE},
+    "late": {"first_session": Phase.LATE, "last_session": Phase.LATE},
+    "early+core": {"first_session": Phase.EARLY, "last_session": Phase.CORE},
+    "core+late": {"first_session": Phase.CORE, "last_session": Phase.LATE},
+    "all-sessions": {"first_session": Phase.EARLY, "last_session": Phase.LATE},
 }
 
 
@@ -32,14 +49,24 @@ def parse_quantity(text: str) -> int:
     return int(text.replace(",", ""))
 
 
+def _identifier(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]{1,4}", text):
+        raise ValueError(f"{quoted(text)} must be 1 to 4 letters or digits")
+    return text.upper()
+
+
 _VALUES: dict[str, tuple[str, Callable[[str], Any]]] = {
     "@": ("limit", parse_price),
     "show": ("show", parse_quantity),
+    "offset": ("offset", parse_price),
+    "min": ("minimum", parse_quantity),
+    "mpid": ("mpid", _identifier),
+    "sub-id": ("sub_id", _identifier),
 }
 
 
 def split_words(text: str) -> list[str]:
-    return text.replace("@", " @ ").split()
+    return re.sub(r"(?i)@\s*market(?!\S)", " market", text).replace("@", " @ ").split()
 
 
 def parse_order(words: list[str], symbol: str | None = None) -> Terms:
@@ -51,14 +78,20 @@ def parse_order(words: list[str], symbol: str | None = None) -> Terms:
         raise ValueError(f"an order is written like '{example}'")
     side, quantity, *rest = words
     if symbol is None:
-        length = rest.index("@") if "@" in rest else 1
+        # A symbol may have a suffix after a space, as in BRK B.
+        has_suffix = len(rest) > 2 and rest[1].isalpha() and not _is_word(rest[1])
+        length = 0 if rest[0] == "@" else 2 if has_suffix and _is_word(rest[2]) else 1
         symbol, rest = " ".join(rest[:length]).upper(), rest[length:]
         if not (symbol and symbol.isascii() and symbol.isprintable()):
             raise ValueError(f"an order needs a symbol, as in '{example}'")
     fields = _modifiers(rest)
     if "limit" not in fields:
-        raise ValueError(f"an order needs a price, as in '{example}'")
+        raise ValueError(f"an order needs a price, as in '{example}', or the word 'market'")
     return Terms(symbol, SIDES[side.lower()], parse_quantity(quantity), **fields)
+
+
+def _is_word(word: str) -> bool:
+    return word.lower() in _FLAGS or word.lower() in _VALUES
 
 
 def _modifiers(words: list[str]) -> dict[str, Any]:

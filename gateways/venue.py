@@ -92,7 +92,7 @@ class Venue:
         commands = deque([command])
         while commands:
             for event in self.day.apply(commands.popleft(), self.now):
-                if isinstance(event, Routed):
+                if isinstance(event, Routed) and not self.routing.manual:
                     answer = self._answer(event.symbol, event.deal_id, event.quantity)
                     if self.routing.delay_ms:
                         self._submit_later(answer)
@@ -136,7 +136,7 @@ class Venue:
             store.close()
             raise
         self.submit(Configure(self.rulebook.name, self.listings))
-        for book in self.day.sequencer.books.values():
+        for book in () if self.routing.manual else self.day.sequencer.books.values():
             for deal_id, route in book.routes.items():
                 self._submit_later(self._answer(book.symbol, deal_id, route.quantity))
 

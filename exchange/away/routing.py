@@ -3,8 +3,9 @@
 from exchange.book.book import Book, Route
 from exchange.book.order import Order, Place
 from exchange.events import Routed
+from exchange.orders import OrderType
 from exchange.reasons import Reason
-from exchange.rules.pricing import limit_of
+from exchange.rules.limits import limit_of
 
 
 def can_route(order: Order) -> bool:
@@ -13,10 +14,12 @@ def can_route(order: Order) -> bool:
     return order.routable and -side.contra.band <= side.away.best <= limit_of(order)
 
 
-def route(book: Book, place: Place) -> None:
+def route(book: Book, place: Place, reason: Reason) -> None:
     """Send shares to the markets that quote the away offer, for their quoted size."""
     order, away = place.order, place.order.side.away
     price = away.best
+    if order.terms.type in (OrderType.MARKET, OrderType.INSIDE_LIMIT):
+        order.routed_price = price
     for market, size in away.at_best():
         quantity = min(size, place.quantity)
         if not quantity:
@@ -24,7 +27,7 @@ def route(book: Book, place: Place) -> None:
         deal_id = book.tape.next_deal()
         book.emit(
             Routed(
-                Reason.ROUTES,
+                reason,
                 book.quotes,
                 order.id,
                 book.symbol,

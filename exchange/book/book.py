@@ -6,20 +6,21 @@ from exchange.away.quotes import Quotes
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
 from exchange.events import Event, Part, Priced
-from exchange.orders import Listing, Side
+from exchange.orders import Listing, Phase, Side
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 
 
 class Tape:
-    """What all books share: the current command's events, and the numbering of deals."""
+    """What all books share: the current command's events, the deal numbers and the clock."""
 
-    __slots__ = ("deals", "events")
+    __slots__ = ("deals", "events", "phase")
 
     def __init__(self) -> None:
         self.events: list[Event] = []
         self.deals = 0
+        self.phase = Phase.CORE
 
     def next_deal(self) -> int:
         self.deals += 1
@@ -52,6 +53,7 @@ class Book:
         self.routes: dict[int, Route] = {}
         self.quotes = Quotes()
         self.last_sale: Price | None = None
+        self.halted = False
         self.step = 0
         self.tickets = 0
         self.drawn_down: dict[Order, None] = {}
@@ -87,6 +89,14 @@ class Book:
         )
         if quotes != self.quotes:
             self.set_quotes(quotes)
+        if buys.pegged.sizes or sells.pegged.sizes:
+            self.take_peg_references()
+
+    def take_peg_references(self) -> None:
+        for side in self.sides:
+            reference = side.unpegged_best(self.round_lot)
+            if reference != side.peg_reference:
+                side.peg_reference, side.stale = reference, True
 
     def set_quotes(self, quotes: Quotes) -> None:
         buys, sells = self.sides
@@ -122,7 +132,7 @@ class Book:
     def draw(self, place: Place, quantity: int) -> None:
         """Take shares from a place, which may be an arriving order's and not on the book yet."""
         order = place.order
-        if place not in order.places:
+        if place is order.arriving:
             place.quantity -= quantity
             return
         if quantity < place.quantity:
@@ -135,7 +145,10 @@ class Book:
             self.drawn_down[order] = None
 
     def withdraw(self, order: Order) -> None:
-        """Take all of an order's places off the book."""
+        """Take off the book all of an order that is not at an away market."""
+        order.parked = 0
+        if order.arriving is not None:
+            order.arriving.quantity = 0
         for place in order.places:
             order.side.remove(place)
             place.quantity = 0
@@ -143,6 +156,20 @@ class Book:
 
     def fill(self, order: Order, quantity: int) -> None:
         order.filled += quantity
+        self.close_shares(order, quantity)
+
+    def reduce(self, order: Order, quantity: int) -> None:
+        """Make an order smaller without a trade. It keeps its working time."""
+        parked = min(quantity, order.parked)
+        order.parked -= parked
+        left = quantity - parked
+        for place in [*filter(None, [order.arriving]), *order.reserve_first()]:
+            if taken := min(left, place.quantity):
+                self.draw(place, taken)
+                left -= taken
+        self.close_shares(order, quantity)
+
+    def close_shares(self, order: Order, quantity: int) -> None:
         order.open -= quantity
         if not order.open:
             del self.orders[order.id]

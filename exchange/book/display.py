@@ -23,11 +23,13 @@ class Display:
             del self.sizes[price]
             del self._prices[bisect_left(self._prices, price)]
 
-    def quote(self, round_lot: int) -> Price | None:
+    def quote(self, round_lot: int, leaving_out: "Display | None" = None) -> Price | None:
         """The best price at which the shares there and at better prices make a round lot."""
         total = 0
         for price in reversed(self._prices):
             total += self.sizes[price]
+            if leaving_out is not None:
+                total -= leaving_out.sizes.get(price, 0)
             if total >= round_lot:
                 return price
         return None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exchange.events import Part
 from exchange.orders import OrderType, Priority, Terms
-from exchange.prices import Price
+from exchange.prices import UNBOUNDED, Price
 from exchange.reasons import Reason
 
 if TYPE_CHECKING:
@@ -22,14 +22,25 @@ class Kind(StrEnum):
     NON_DISPLAYED = auto()
     MPL = auto()
     ALO = auto()
+    MARKET = auto()
+    PRIMARY_PEG = auto()
+    MARKET_PEG = auto()
 
     @staticmethod
     def of(terms: Terms) -> Kind:
-        if terms.type is OrderType.MPL:
-            return Kind.MPL
+        if terms.type in _KIND_OF_TYPE:
+            return _KIND_OF_TYPE[terms.type]
         if terms.alo:
             return Kind.ALO
         return Kind.NON_DISPLAYED if terms.hidden else Kind.LIMIT
+
+
+_KIND_OF_TYPE = {
+    OrderType.MPL: Kind.MPL,
+    OrderType.MARKET: Kind.MARKET,
+    OrderType.PRIMARY_PEG: Kind.PRIMARY_PEG,
+    OrderType.MARKET_PEG: Kind.MARKET_PEG,
+}
 
 
 class PendingReplace(NamedTuple):
@@ -39,38 +50,51 @@ class PendingReplace(NamedTuple):
 
 class Order:
     __slots__ = (
+        "arriving",
         "ending",
         "filled",
         "id",
         "kind",
         "limit",
         "open",
+        "parked",
         "pending_replace",
         "places",
         "routable",
         "routed",
+        "routed_price",
         "side",
         "terms",
     )
 
     def __init__(self, order_id: int, terms: Terms, side: BookSide, filled: int = 0) -> None:
-        assert terms.limit is not None
         self.id = order_id
         self.terms = terms
         self.side = side
         self.kind = Kind.of(terms)
-        self.limit: Price = terms.limit * side.sign
-        self.routable = self.kind is Kind.LIMIT and (
+        self.limit: Price = UNBOUNDED if terms.limit is None else terms.limit * side.sign
+        """A Market Order's is set from its collar when it arrives."""
+        self.routable = self.kind in (Kind.LIMIT, Kind.MARKET) and (
             terms.routable or not (terms.ioc or terms.iso or terms.non_routable)
         )
         self.filled = filled
         self.open = terms.quantity - filled
         """Shares that are neither filled nor cancelled, routed ones included."""
         self.routed = 0
+        self.routed_price: Price = UNBOUNDED
+        """An order that works one price at a time goes no further until its routes are answered."""
+        self.parked = 0
+        """Shares that wait off the book, for their session or for a halt to end."""
+        self.arriving: Place | None = None
+        """Shares in their step of arrival, which are not on the book yet."""
         self.places: list[Place] = []
         self.ending: Reason | None = None
         """Why it will be cancelled once its routed shares are answered."""
         self.pending_replace: PendingReplace | None = None
+
+    def reserve_first(self) -> list[Place]:
+        """Its places as it gives shares up: reserve interest, then the later child."""
+        return sorted(self.places, key=lambda p: (p.part is Part.RESERVE, p.time), reverse=True)
 
 
 class Place:
@@ -127,8 +151,11 @@ class Place:
 
     def set_prices(self, working: Price | None, display: Price | None) -> None:
         self._working, self.display = working, display
-        displayed = display is not None and display == working
-        self.priority = Priority.DISPLAYED if displayed else Priority.NON_DISPLAYED
+        if display is not None and display == working:
+            self.priority = Priority.DISPLAYED
+        else:
+            is_market = self.order.kind is Kind.MARKET
+            self.priority = Priority.MARKET if is_market else Priority.NON_DISPLAYED
 
     def set_time(self, step: int, ticket: int, woke_from: int | None = None) -> None:
         self._step, self.ticket, self._woke_from = step, ticket, woke_from

@@ -6,9 +6,11 @@ from exchange.away.quotes import AwayOffers
 from exchange.book.display import Display
 from exchange.book.levels import Levels
 from exchange.book.midpoint import by_limit
-from exchange.book.order import Kind, Place
+from exchange.book.order import Kind, Order, Place
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
+
+_FROM_A_QUOTE = frozenset({Kind.MARKET, Kind.PRIMARY_PEG, Kind.MARKET_PEG})
 
 
 class BookSide:
@@ -23,9 +25,15 @@ class BookSide:
         "held",
         "levels",
         "midpoint",
+        "minimums",
         "mpl_off_midpoint",
+        "newly_short",
         "pbo",
+        "peg_reference",
+        "pegged",
         "priced_midpoint",
+        "proactive",
+        "short_sale_test",
         "sign",
         "stale",
     )
@@ -35,18 +43,27 @@ class BookSide:
         self.sign = sign
         self.levels = Levels()
         self.display = Display()
+        self.pegged = Display()
+        """The part of `display` that is Primary Pegs."""
 
         self.away = AwayOffers(round_lot)
         self.pbo: Price = UNBOUNDED
         self.midpoint: Price | None = None
         self.band: Price = UNBOUNDED
+        self.peg_reference: Price | None = None
+        """The PBB with pegged orders left out, so that they do not peg to one another."""
+        self.short_sale_test = False
+        self.newly_short: set[Order] = set()
+        """Orders that the price test has only now reached, and may move back."""
 
         # These indexes let a quote cost what it changes, however deep the book is.
         self.held: dict[Place, None] = {}
-        """Places priced short of their limit, which move up when they can. No MPL is here."""
+        """Places priced short of their limit or from a quote, which may move up. No MPL is here."""
         self.mpl_off_midpoint = by_limit()
         """MPL Orders outside the midpoint group."""
         self.cancel_at_band: dict[Place, None] = {}
+        self.proactive = 0
+        self.minimums = 0
         self.stale = False
         """Whether something that prices this side has changed since it was last repriced."""
         self.priced_midpoint: Price | None = None
@@ -57,15 +74,16 @@ class BookSide:
         order = place.order
         if order.terms.cancel_at_band:
             self.cancel_at_band[place] = None
+        self.proactive += order.terms.proactive
+        self.minimums += order.terms.minimum is not None
         if in_group:
             self.levels.group.add(place)
             return
         self.levels.append(place)
-        if place.display is not None:
-            self.display.add(place.display, place.quantity)
+        self._show(place, place.quantity)
         if order.kind is Kind.MPL:
             self.mpl_off_midpoint.add(place)
-        elif (place.working if place.display is None else place.display) != order.limit:
+        elif order.kind in _FROM_A_QUOTE or (place.display or place.working) != order.limit:
             self.held[place] = None
 
     def remove(self, place: Place) -> None:
@@ -73,12 +91,23 @@ class BookSide:
             self.mpl_off_midpoint.remove(place)
         self.held.pop(place, None)
         self.cancel_at_band.pop(place, None)
-        if place.display is not None:
-            self.display.add(place.display, -place.quantity)
+        self.proactive -= place.order.terms.proactive
+        self.minimums -= place.order.terms.minimum is not None
+        self._show(place, -place.quantity)
         if self.levels.remove(place) and place.priority is Priority.DISPLAYED:
             self.contra.stale = True  # An ALO may have stepped back from this price.
 
     def resize(self, place: Place, change: int) -> None:
         place.quantity += change
+        self._show(place, change)
+
+    def _show(self, place: Place, change: int) -> None:
         if place.display is not None:
             self.display.add(place.display, change)
+            if place.order.kind is Kind.PRIMARY_PEG:
+                self.pegged.add(place.display, change)
+
+    def unpegged_best(self, round_lot: int) -> Price | None:
+        own = self.display.quote(round_lot, self.pegged)
+        best = max(-self.contra.away.best, -UNBOUNDED if own is None else own)
+        return None if best == -UNBOUNDED else best

@@ -6,29 +6,37 @@ from exchange.book.book import Book
 from exchange.book.order import Order, PendingReplace
 from exchange.events import AwayFilled, Modified, RequestPending, RequestRejected, Returned
 from exchange.orders import Terms
-from exchange.reasons import Reason
+from exchange.prices import UNBOUNDED
+from exchange.reasons import Reason, Refusal
 from exchange.rules import entry
 from exchange.rules.arrival import accept, arrive
-from exchange.rules.cancelling import end
-from exchange.rules.entry import Refusal
-from exchange.rules.reserve import reserve_first
+from exchange.rules.cancelling import end, end_if_below_minimum
+
+_ON_REQUEST = (Reason.REQUESTED, Reason.REPLACED_IN_HALT)
 
 
 def cancel(book: Book, order_id: int) -> None:
     order = _amendable(book, order_id, is_replace=False)
-    if order is None:
-        return
+    if order is not None:
+        _cancel(book, order, Reason.REQUESTED)
+
+
+def _cancel(book: Book, order: Order, reason: Reason) -> None:
     if order.routed:
-        book.emit(RequestPending(Reason.WAITS_FOR_ROUTES, book.quotes, order_id))
-        order.ending = Reason.REQUESTED
-    end(book, order, Reason.REQUESTED)
+        book.emit(RequestPending(Reason.WAITS_FOR_ROUTES, book.quotes, order.id))
+        order.ending = reason
+    end(book, order, reason)
 
 
 def replace(book: Book, order_id: int, new_id: int, terms: Terms) -> None:
     order = _amendable(book, order_id, is_replace=True)
     if order is None:
         return
-    if not order.routed:
+    if book.halted:
+        _cancel(book, order, Reason.REPLACED_IN_HALT)
+    elif order.ending is not None:
+        _refuse(book, order_id, Refusal(Reason.TOO_LATE), is_replace=True)
+    elif not order.routed:
         _replace(book, order, new_id, terms)
     elif refusal := _replace_refusal(book, order, terms):
         _refuse(book, order_id, refusal, is_replace=True)
@@ -42,6 +50,8 @@ def answer_route(book: Book, deal_id: int, filled: int) -> None:
     order = book.orders[route.order_id]
     returned = route.quantity - filled
     order.routed -= route.quantity
+    if not order.routed and order.routed_price != UNBOUNDED:
+        order.routed_price, order.side.stale = UNBOUNDED, True
     if filled:
         book.emit(
             AwayFilled(
@@ -57,6 +67,7 @@ def answer_route(book: Book, deal_id: int, filled: int) -> None:
         if order.terms.ioc:
             order.ending = order.ending or Reason.IOC_REMAINDER
         if order.ending is None:
+            book.take_pbbo()
             arrive(book, order, returned)
     if not order.routed:
         _finish_waiting(book, order)
@@ -67,8 +78,9 @@ def _finish_waiting(book: Book, order: Order) -> None:
     pending, order.pending_replace = order.pending_replace, None
     if order.open and order.ending is not None:
         end(book, order, order.ending)
-    elif order.ending is Reason.REQUESTED:
-        _refuse(book, order.id, Refusal(Reason.TOO_LATE), is_replace=False)
+    elif order.ending in _ON_REQUEST:
+        is_replace = order.ending is Reason.REPLACED_IN_HALT
+        _refuse(book, order.id, Refusal(Reason.TOO_LATE), is_replace)
     if pending is not None:
         replace(book, order.id, *pending)
 
@@ -77,7 +89,7 @@ def _amendable(book: Book, order_id: int, is_replace: bool) -> Order | None:
     order = book.orders.get(order_id)
     if order is None:
         _refuse(book, order_id, Refusal(Reason.TOO_LATE), is_replace)
-    elif order.ending is Reason.REQUESTED or order.pending_replace is not None:
+    elif order.ending in _ON_REQUEST or order.pending_replace is not None:
         _refuse(book, order_id, Refusal(Reason.REQUEST_PENDING), is_replace)
     else:
         return order
@@ -94,14 +106,22 @@ def _replace(book: Book, order: Order, new_id: int, terms: Terms) -> None:
     elif terms.quantity <= order.filled:
         end(book, order, Reason.REPLACED_DOWN_TO_FILLED)
     elif is_modify(order.terms, terms):
-        reduce(book, order, order.terms.quantity - terms.quantity)
-        order.terms = terms
-        book.emit(Modified(Reason.MODIFIED, book.quotes, order.id, terms))
+        _modify(book, order, terms)
     else:
         # One step: the new order meets the PBBO as it stood, and nothing moves into the gap.
         book.withdraw(order)
         del book.orders[order.id]
         accept(book, Order(new_id, terms, order.side, order.filled), replaces=order.id)
+
+
+def _modify(book: Book, order: Order, terms: Terms) -> None:
+    if order.side.short_sale_test and terms.side is not order.terms.side:
+        order.side.newly_short.add(order)
+        book.reprice_everything = True
+    book.reduce(order, order.terms.quantity - terms.quantity)
+    order.terms = terms
+    book.emit(Modified(Reason.MODIFIED, book.quotes, order.id, terms))
+    end_if_below_minimum(book, order)
 
 
 def _replace_refusal(book: Book, order: Order, terms: Terms) -> Refusal | None:
@@ -120,12 +140,3 @@ def is_modify(old: Terms, new: Terms) -> bool:
     """Only a lower quantity, or another kind of sell, keeps an order's working time."""
     unchanged = with_fields(new, quantity=old.quantity, side=old.side) == old
     return unchanged and new.quantity <= old.quantity and new != old
-
-
-def reduce(book: Book, order: Order, quantity: int) -> None:
-    order.open -= quantity
-    for place in reserve_first(order):
-        taken = min(quantity, place.quantity)
-        if taken:
-            book.draw(place, taken)
-        quantity -= taken

@@ -2,12 +2,14 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
-from exchange.events import Accepted, Part, Rejected
+from exchange.events import Accepted, Part, Priced, Rejected
 from exchange.orders import Terms
-from exchange.prices import unsigned
+from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules import entry, pricing
-from exchange.rules.cancelling import apply_cancel_instructions, end
+from exchange.rules.cancelling import apply_cancel_instructions, end, end_if_below_minimum
+from exchange.rules.limits import limit_of
+from exchange.rules.protection import collared_limit
 from exchange.rules.reserve import replenish, replenish_all
 from exchange.rules.trading import sweep
 
@@ -21,32 +23,45 @@ def enter(book: Book, order_id: int, terms: Terms) -> None:
 
 
 def accept(book: Book, order: Order, replaces: int | None = None) -> None:
-    terms = order.terms
     book.orders[order.id] = order
-    place, reason = _priced(book, order, order.open)
+    if book.tape.phase < order.terms.first_session:
+        _acknowledge(book, order, None, None, replaces)
+        park(book, order, order.open)
+        return
+    place, reason = _price(book, order, order.open)
     working, display = place.working, place.display
-    if order.routable:  # It will route, not slide, so it is acknowledged at its limit.
-        working = display = pricing.limit_of(order)
-    book.emit(
-        Accepted(
-            entry.order_type(terms),
-            book.quotes,
-            order.id,
-            terms,
-            unsigned(working) or None,
-            None if terms.ioc else unsigned(display) or None,
-            replaces,
-        )
-    )
+    if order.routable and order.kind is Kind.LIMIT:  # It will route rather than slide.
+        working = display = limit_of(order)
+    _acknowledge(book, order, working, None if order.terms.ioc else display, replaces)
     _aggress(book, place, reason)
 
 
 def arrive(book: Book, order: Order, quantity: int) -> None:
-    """Handle shares of an open order as an arrival, as when an away market returns them."""
-    _aggress(book, *_priced(book, order, quantity))
+    """Handle shares of an open order as an arrival: returned ones, or those that were parked."""
+    if book.halted or book.tape.phase < order.terms.first_session:
+        park(book, order, quantity)
+    else:
+        _aggress(book, *_price(book, order, quantity))
 
 
-def _priced(book: Book, order: Order, quantity: int) -> tuple[Place, Reason]:
+def park(book: Book, order: Order, quantity: int) -> None:
+    order.parked += quantity
+    early = book.tape.phase < order.terms.first_session
+    reason = Reason.WAITS_FOR_SESSION if early else Reason.WAITS_FOR_RESUMPTION
+    book.emit(Priced(reason, book.quotes, order.id, Part.WHOLE, quantity, None, None))
+
+
+def _acknowledge(
+    book: Book, order: Order, working: Price | None, display: Price | None, replaces: int | None
+) -> None:
+    reason = entry.order_type(order.terms)
+    prices = unsigned(working) or None, unsigned(display) or None
+    book.emit(Accepted(reason, book.quotes, order.id, order.terms, *prices, replaces))
+
+
+def _price(book: Book, order: Order, quantity: int) -> tuple[Place, Reason]:
+    if order.kind is Kind.MARKET and order.limit == UNBOUNDED:
+        order.limit = collared_limit(book, order.side)
     place = Place(order, quantity, book.next_step())
     working, display, reason = pricing.on_arrival(book, place)
     place.set_prices(working, display)
@@ -54,38 +69,37 @@ def _priced(book: Book, order: Order, quantity: int) -> tuple[Place, Reason]:
 
 
 def _aggress(book: Book, place: Place, reason: Reason) -> None:
-    order = place.order
-    events = len(book.tape.events)
+    order, events = place.order, len(book.tape.events)
+    order.arriving = place
     sweep(book, place)
-    placed = [place]
+    if place.quantity and order.terms.ioc:
+        end(book, order, Reason.IOC_REMAINDER)
+    end_if_below_minimum(book, order)
     if place.quantity:
-        if order.terms.ioc:
-            end(book, order, Reason.IOC_REMAINDER)
-            placed = []
-        else:
-            _rest(book, place, reason, traded=len(book.tape.events) > events)
-            if order.terms.show is not None:
-                placed += replenish(book, order)
+        if order.terms.show is not None:
+            place.part = Part.RESERVE
+        # An MPL Order keeps its price, since the midpoint is held for the whole step.
+        if order.kind is not Kind.MPL and (len(book.tape.events) > events or order.terms.show):
+            book.take_pbbo()
+            working, display, reason = pricing.on_arrival(book, place)
+            place.set_prices(working, display)
+        _rest(book, place, reason)
+    order.arriving = None
+    placed = [place, *replenish(book, order, is_first=True)] if order.terms.show else [place]
     apply_cancel_instructions(book, placed + replenish_all(book), arriving=True)
 
 
-def _rest(book: Book, place: Place, reason: Reason, traded: bool) -> None:
+def _rest(book: Book, place: Place, reason: Reason) -> None:
     order = place.order
-    if order.terms.show is not None:
-        place.part = Part.RESERVE
     # Returned shares join the resting part, and so its working time.
     for resting in order.places:
         if resting.part is place.part:
             order.side.resize(resting, place.quantity)
             place.quantity = 0
             return
-    # An MPL Order keeps its price, since the midpoint is held for the whole step.
-    if order.kind is not Kind.MPL and (traded or place.part is Part.RESERVE):
-        book.take_pbbo()
-        working, display, reason = pricing.on_arrival(book, place)
-        place.set_prices(working, display)
-    if 0 in (place.working, place.display):
-        place.quantity = 0
+    if reason in pricing.NO_PRICE:
+        end(book, order, reason)
+    elif 0 in (place.working, place.display):
         end(book, order, Reason.NO_VALID_PRICE)
     else:
         book.post(place, reason, pricing.follows_midpoint(place))

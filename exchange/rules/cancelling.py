@@ -6,7 +6,8 @@ from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
 from exchange.events import Cancelled, Withdrawn
 from exchange.reasons import Reason
-from exchange.rules.pricing import limit_of, locks_displayed
+from exchange.rules.alo import locks_displayed
+from exchange.rules.limits import limit_of
 
 
 def end(book: Book, order: Order, reason: Reason) -> None:
@@ -17,8 +18,13 @@ def end(book: Book, order: Order, reason: Reason) -> None:
         book.emit(Withdrawn(reason, book.quotes, order.id))
     else:
         book.emit(Cancelled(reason, book.quotes, order.id, order.open))
-        order.open = 0
-        del book.orders[order.id]
+        book.close_shares(order, order.open)
+
+
+def end_if_below_minimum(book: Book, order: Order) -> None:
+    """Rule 7.31(i)(3)."""
+    if 0 < order.open < (order.terms.minimum or 0):
+        end(book, order, Reason.BELOW_MINIMUM)
 
 
 def apply_cancel_instructions(book: Book, places: Iterable[Place], arriving: bool) -> None:
@@ -37,7 +43,7 @@ def _instruction(book: Book, place: Place, arriving: bool) -> Reason | None:
         if not terms.alo:
             return Reason.CANCEL_IF_REPRICED
         return Reason.DAY_ISO_ALO_CANCEL_IF_REPRICED if terms.iso else Reason.ALO_CANCEL_IF_REPRICED
-    if terms.cancel_at_band and _beyond_band(book, order):
+    if terms.cancel_at_band and _beyond_band(book, place):
         return Reason.CANCEL_AT_BAND
     if (
         book.rulebook.alo_cancels_on_lock
@@ -48,9 +54,11 @@ def _instruction(book: Book, place: Place, arriving: bool) -> Reason | None:
     return None
 
 
-def _beyond_band(book: Book, order: Order) -> bool:
+def _beyond_band(book: Book, place: Place) -> bool:
     """Rule 7.11(a)(5): it is priced, or could trade, above the upper band."""
-    side = order.side
+    order, side = place.order, place.order.side
+    if order.kind is Kind.MARKET:
+        return place.working == side.band
     if order.kind is not Kind.MPL:
         return order.limit > side.band
     if side.midpoint is None or side.midpoint <= side.band:

@@ -1,25 +1,31 @@
 """Which orders are accepted, and as what."""
 
-from typing import NamedTuple
-
 from exchange.book.book import Book
-from exchange.orders import MAX_QUANTITY, OrderType, Terms
-from exchange.prices import MAX_PRICE, format_price, mpv, on_mpv
-from exchange.reasons import Reason
+from exchange.orders import MAX_QUANTITY, OrderType, Phase, Side, Terms
+from exchange.prices import CENT, MAX_PRICE, UNBOUNDED, format_price, mpv, on_mpv
+from exchange.reasons import Reason, Refusal
+from exchange.rules import protection
+from exchange.rules.combinations import bad_combination
+from exchange.rules.pegs import references_are_locked
 from exchange.rules.rulebooks import Rulebook
 
-
-class Refusal(NamedTuple):
-    reason: Reason
-    detail: str = ""
+_OTHER_TYPES = {
+    OrderType.MARKET: Reason.MARKET_ORDER,
+    OrderType.INSIDE_LIMIT: Reason.INSIDE_LIMIT_ORDER,
+    OrderType.PRIMARY_PEG: Reason.PRIMARY_PEG_ORDER,
+    OrderType.MARKET_PEG: Reason.MARKET_PEG_ORDER,
+}
+_CORE_ONLY = (OrderType.MARKET, OrderType.PRIMARY_PEG, OrderType.MARKET_PEG)
 
 
 def refusal(book: Book, terms: Terms) -> Refusal | None:
     return (
         _bad_numbers(terms, book.round_lot)
         or _not_offered(terms, book.rulebook, book.round_lot)
-        or _bad_combination(terms, book.rulebook)
-        or _bad_market(terms, book)
+        or bad_combination(terms, book.rulebook)
+        or _bad_time(terms, book)
+        or protection.too_far_through(book, terms)
+        or (bad_market(book, terms) if terms.first_session <= book.tape.phase else None)
     )
 
 
@@ -29,6 +35,8 @@ def order_type(terms: Terms) -> Reason:
         if terms.alo:
             return Reason.MPL_ALO_ORDER
         return Reason.MPL_IOC_ORDER if terms.ioc else Reason.MPL_ORDER
+    if terms.type is not OrderType.LIMIT:
+        return _OTHER_TYPES[terms.type]
     if terms.iso:
         if terms.alo:
             return Reason.DAY_ISO_ALO_ORDER
@@ -48,14 +56,23 @@ def _bad_numbers(terms: Terms, round_lot: int) -> Refusal | None:
     limit = terms.limit
     if not 0 < terms.quantity <= MAX_QUANTITY:
         return Refusal(Reason.INVALID_QUANTITY, f"it must be from 1 to {MAX_QUANTITY:,}")
-    if limit is None or not 0 < limit <= MAX_PRICE:
+    if terms.type is OrderType.MARKET:
+        if limit is not None:
+            return Refusal(Reason.INVALID_PRICE, "a Market Order has none")
+    elif limit is None or not 0 < limit <= MAX_PRICE:
         detail = f"it must be above 0 and at most {format_price(MAX_PRICE)}"
         return Refusal(Reason.INVALID_PRICE, detail)
-    if not on_mpv(limit):
+    elif not on_mpv(limit):
         detail = f"{format_price(limit)} is not a multiple of {format_price(mpv(limit))}"
         return Refusal(Reason.OFF_MPV, detail)
     if terms.show is not None and terms.show < round_lot:
         return Refusal(Reason.INVALID_DISPLAY_SIZE, f"the round lot is {round_lot}")
+    if terms.offset and (terms.type is not OrderType.MARKET_PEG or terms.offset % CENT):
+        return Refusal(Reason.INVALID_OFFSET)
+    if (terms.minimum is not None or terms.minimum_each) and not (
+        0 < (terms.minimum or 0) <= terms.quantity
+    ):
+        return Refusal(Reason.INVALID_MINIMUM, "it must be from 1 to the order's quantity")
     return None
 
 
@@ -75,69 +92,37 @@ def _not_offered(terms: Terms, rulebook: Rulebook, round_lot: int) -> Refusal | 
     return None
 
 
-# A feature, those that it may not be combined with, and the paragraph that says so.
-_EXCLUSIONS = (
-    ("reserve", ("ALO", "IOC", "MPL", "ISO", "non-displayed"), Reason.INVALID_RESERVE),
-    ("non-displayed", ("IOC",), Reason.INVALID_NON_DISPLAYED),
-    ("MPL-IOC", ("ALO", "Non-Display Remove"), Reason.INVALID_MPL_IOC),
-    ("ALO", ("IOC",), Reason.INVALID_COMBINATION),
-    ("ISO", ("MPL", "non-displayed"), Reason.INVALID_COMBINATION),
-    ("MPL", ("non-displayed", "No Midpoint Execution"), Reason.INVALID_COMBINATION),
-    (
-        "routable",
-        ("non-routable", "non-displayed", "MPL", "ALO", "ISO"),
-        Reason.INVALID_COMBINATION,
-    ),
-    ("Non-Display Remove", ("IOC", "ISO"), Reason.INVALID_COMBINATION),
-    ("cancel if repriced", ("IOC", "MPL", "non-displayed"), Reason.INVALID_COMBINATION),
-)
-
-
-def _features(terms: Terms) -> set[str]:
-    mpl = terms.type is OrderType.MPL
-    present = {
-        "reserve": terms.show is not None,
-        "non-displayed": terms.hidden,
-        "MPL": mpl,
-        "MPL-IOC": mpl and terms.ioc,
-        "IOC": terms.ioc,
-        "ALO": terms.alo,
-        "ISO": terms.iso,
-        "routable": terms.routable,
-        "non-routable": terms.non_routable,
-        "Non-Display Remove": terms.ndr,
-        "cancel if repriced": terms.cancel_if_repriced,
-        "No Midpoint Execution": terms.no_midpoint,
-    }
-    return {feature for feature, is_present in present.items() if is_present}
-
-
-def _bad_combination(terms: Terms, rulebook: Rulebook) -> Refusal | None:
-    features = _features(terms)
-    if not features:
-        return None
-    for feature, excluded, reason in _EXCLUSIONS:
-        if feature in features:
-            for other in excluded:
-                if other in features:
-                    return Refusal(reason, f"{feature} with {other}")
-    if terms.ndr:
-        if terms.type is OrderType.MPL:
-            if terms.alo and rulebook.ndr_removes_any_alo:
-                return Refusal(Reason.MPL_ALO_WITH_NDR)
-        elif terms.alo:
-            return Refusal(Reason.INVALID_COMBINATION, "Non-Display Remove with ALO")
-        elif not (terms.hidden or terms.non_routable):
-            return Refusal(Reason.INVALID_COMBINATION, "Non-Display Remove on a routable order")
-    if terms.cancel_if_repriced and not terms.alo:
-        if terms.iso:
-            return Refusal(Reason.INVALID_COMBINATION, "cancel if repriced on an ISO without ALO")
-        if not terms.non_routable:
-            return Refusal(Reason.INVALID_COMBINATION, "cancel if repriced on a routable order")
+def _bad_time(terms: Terms, book: Book) -> Refusal | None:
+    phase = book.tape.phase
+    if phase is Phase.CLOSED:
+        return Refusal(Reason.MARKET_CLOSED)
+    if book.halted:
+        return Refusal(Reason.HALTED)
+    if terms.type in _CORE_ONLY and not terms.first_session is terms.last_session is Phase.CORE:
+        return Refusal(Reason.CORE_ONLY)
+    if phase > terms.last_session:
+        return Refusal(Reason.SESSION_OVER)
+    if phase < terms.first_session and (terms.ioc or terms.iso):
+        return Refusal(Reason.SESSION_NOT_BEGUN)
     return None
 
 
-def _bad_market(terms: Terms, book: Book) -> Refusal | None:
-    if terms.ioc and terms.type is OrderType.MPL and book.buys.midpoint is None:
-        return Refusal(Reason.MPL_IOC_NO_MIDPOINT)
+def bad_market(book: Book, terms: Terms) -> Refusal | None:
+    """What the quotes must offer an order at the moment when it becomes eligible to trade."""
+    side = book.side(terms.side)
+    if terms.type is OrderType.MPL:
+        if terms.ioc and side.midpoint is None:
+            return Refusal(Reason.MPL_IOC_NO_MIDPOINT)
+    elif terms.type is OrderType.PRIMARY_PEG:
+        book.take_peg_references()
+        if side.peg_reference is None:
+            return Refusal(Reason.NO_PEG_REFERENCE)
+        if references_are_locked(side):
+            return Refusal(Reason.PEG_IN_LOCKED_MARKET)
+    elif terms.type in _CORE_ONLY and side.pbo == UNBOUNDED:
+        return Refusal(Reason.NO_NBO if terms.type is OrderType.MARKET else Reason.NO_PEG_REFERENCE)
+    elif side.short_sale_test and terms.side is Side.SHORT and terms.iso and not terms.ioc:
+        assert terms.limit is not None
+        if -terms.limit >= side.pbo:
+            return Refusal(Reason.SHORT_DAY_ISO)
     return None

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
 from exchange.orders import Priority
-from exchange.prices import Price, mpv
+from exchange.prices import UNBOUNDED, Price, mpv
 from exchange.reasons import Reason
-from exchange.rules.pricing import limit_of
+from exchange.rules.limits import is_restricted, limit_of
 
 
 class Taker(Enum):
@@ -24,6 +24,8 @@ class Verdict(NamedTuple):
 
 def judge(book: Book, aggressor: Place, contra: Place, arriving: bool) -> Verdict:
     """Decide between an Aggressing Order and a contra order whose working price it reaches."""
+    if _below_a_minimum(aggressor, contra, arriving):
+        return Verdict(None, Reason.MINIMUM_NOT_MET)
     if arriving and not book.rulebook.ndr_removes_any_alo:
         verdict = _remove_between_mpls(aggressor, contra)
         if verdict is not None:
@@ -46,6 +48,16 @@ def price_of(contra: Place) -> Price:
     return -working
 
 
+def _below_a_minimum(aggressor: Place, contra: Place, arriving: bool) -> bool:
+    """Rule 7.31(i)(3). On arrival the contra orders may meet a minimum together, unless it asks."""
+    terms = aggressor.order.terms
+    own = terms.minimum if terms.minimum_each or not arriving else None
+    theirs = contra.order.terms.minimum
+    if own is None and theirs is None:
+        return False
+    return min(aggressor.quantity, contra.quantity) < max(own or 0, theirs or 0)
+
+
 def _obstacle(book: Book, aggressor: Place, contra: Place, arriving: bool) -> Reason | None:
     """What keeps the aggressor from taking the contra order, if anything does."""
     order, price = aggressor.order, price_of(contra)
@@ -53,6 +65,8 @@ def _obstacle(book: Book, aggressor: Place, contra: Place, arriving: bool) -> Re
     sweeps = arriving and terms.iso
     if price > side.away.best and not sweeps:
         return Reason.WOULD_TRADE_THROUGH
+    if price >= side.pbo and is_restricted(order):
+        return Reason.SHORT_SALE_AT_BID
     contra_is_mpl = contra.order.kind is Kind.MPL
     if contra_is_mpl and arriving and terms.no_midpoint:
         return Reason.NO_MIDPOINT_EXECUTION
@@ -69,17 +83,29 @@ def _obstacle(book: Book, aggressor: Place, contra: Place, arriving: bool) -> Re
     return blocked(contra, aggressor)
 
 
-def blocked(provider: Place, taker: Place) -> Reason | None:
-    """Why an MPL-ALO may not provide, if it may not (Rule 7.31(d)(3)(E)(ii))."""
+def blocked(provider: Place, taker: Place | None) -> Reason | None:
+    """Why an MPL-ALO (Rule 7.31(d)(3)(E)(ii)) or an order with a minimum may not provide.
+
+    With no taker, it is whether it could provide to the next order to arrive.
+    """
+    order = provider.order
+    if order.terms.alo and order.kind is Kind.MPL:
+        return _block(provider, taker)
+    if order.terms.minimum is not None and _block(provider, taker):
+        return Reason.MINIMUM_BLOCKED
+    return None
+
+
+def _block(provider: Place, taker: Place | None) -> Reason | None:
     order, working = provider.order, provider.working
-    if not (order.terms.alo and order.kind is Kind.MPL) or working is None:
+    if working is None:
         return None
-    latest = max(provider.step, taker.step)
+    latest = UNBOUNDED if taker is None else max(provider.step, taker.step)
     for other in order.side.contra.levels:
         price = price_of(other)
         if price > working or (price == working and other.priority is Priority.NON_DISPLAYED):
             break
-        if other.order is not taker.order and other.step < latest:
+        if other.step < latest and (taker is None or other.order is not taker.order):
             if other.priority is Priority.DISPLAYED:
                 return Reason.BLOCKED_BY_DISPLAYED
             if price < working:

@@ -16,6 +16,8 @@ from exchange.orders import Priority, Side
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules import pricing
+from exchange.rules.cancelling import end
+from exchange.rules.limits import limit_of
 
 Rank = tuple[Price, int, int, int]
 """Sorts first what ranks first, and last what has no working price."""
@@ -38,6 +40,7 @@ def reprice(book: Book) -> list[Place]:
     moves = [move for place in oldest_first if (move := _move(book, place)) is not None]
     for side in book.sides:
         _retime(book, side, [move for move in moves if move.place.order.side is side])
+    book.sells.newly_short.clear()
     if moves:
         book.buys.stale = True  # An ALO priced early in the pass did not see the later moves.
     return oldest_first
@@ -46,7 +49,8 @@ def reprice(book: Book) -> list[Place]:
 def _may_move(side: BookSide) -> Iterator[Place]:
     group, midpoint = side.levels.group, side.midpoint
     yield from side.held
-    yield from side.levels.above(side.pbo, Priority.NON_DISPLAYED)
+    # The price test also moves a short sale that is at the bid, and not only beyond it.
+    yield from side.levels.above(side.pbo - side.short_sale_test, Priority.NON_DISPLAYED)
     if midpoint == side.priced_midpoint:
         return
     if midpoint is None or side.priced_midpoint is None:
@@ -64,12 +68,17 @@ def _rank(working: Price | None, priority: Priority, step: int, ticket: int) -> 
 
 def _move(book: Book, place: Place) -> _Move | None:
     """Give a place its new prices at once, so that an ALO priced after it sees them."""
+    if not place.quantity:
+        return None
     side = place.order.side
     midpoint = side.midpoint
     grouped = place.group is not None
-    if grouped and (midpoint is None or midpoint < pricing.limit_of(place.order)):
+    if grouped and (midpoint is None or midpoint < limit_of(place.order)):
         return None
     working, display, reason = pricing.while_resting(book, place)
+    if reason in pricing.NO_PRICE:
+        end(book, place.order, reason)
+        return None
     if (working, display) == (place.working, place.display):
         if grouped:  # The band has come down to the midpoint, or the midpoint past its limit.
             side.remove(place)

@@ -5,16 +5,12 @@ from operator import attrgetter
 from exchange.away.routing import can_route
 from exchange.book.book import Book
 from exchange.book.order import Order, Place
-from exchange.events import Part
+from exchange.events import Part, Replenished
+from exchange.prices import unsigned
 from exchange.reasons import Reason
 from exchange.rules import pricing
 from exchange.rules.cancelling import end
 from exchange.rules.trading import sweep
-
-
-def reserve_first(order: Order) -> list[Place]:
-    """An order's places as it gives shares up: reserve interest, then the later child."""
-    return sorted(order.places, key=lambda p: (p.part is Part.RESERVE, p.time), reverse=True)
 
 
 def replenish_all(book: Book) -> list[Place]:
@@ -27,11 +23,11 @@ def replenish_all(book: Book) -> list[Place]:
     return children
 
 
-def replenish(book: Book, order: Order) -> list[Place]:
+def replenish(book: Book, order: Order, is_first: bool = False) -> list[Place]:
     """Cut a new child if less than a round lot is displayed, and return it."""
     if not order.places:
         return []
-    reserve, *children = reserve_first(order)
+    reserve, *children = order.reserve_first()
     if reserve.part is not Part.RESERVE or sum(c.quantity for c in children) >= book.round_lot:
         return []
     if len(children) == 2:
@@ -47,10 +43,13 @@ def replenish(book: Book, order: Order) -> list[Place]:
     assert order.terms.show is not None
     child = Place(order, min(order.terms.show, reserve.quantity), book.next_step(), Part.CHILD)
     working, display, reason = pricing.on_arrival(book, child)
-    if display == 0:
-        end(book, order, Reason.NO_VALID_PRICE)
+    if display == 0 or reason in pricing.NO_PRICE:
+        end(book, order, Reason.NO_VALID_PRICE if display == 0 else reason)
         return []
     child.set_prices(working, display)
     book.draw(reserve, child.quantity)
+    if not is_first:
+        prices = unsigned(working), unsigned(display)
+        book.emit(Replenished(Reason.REPLENISHES, book.quotes, order.id, child.quantity, *prices))
     book.post(child, reason)
     return [child]

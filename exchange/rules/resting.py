@@ -4,8 +4,8 @@ from exchange.book.book import Book
 from exchange.book.order import Place
 from exchange.events import Part
 from exchange.prices import UNBOUNDED
+from exchange.rules.limits import limit_of
 from exchange.rules.matching import Verdict, judge, price_of
-from exchange.rules.pricing import limit_of
 
 Match = tuple[Place, Place, Verdict]
 """The aggressor, the contra order, and who takes."""
@@ -30,7 +30,7 @@ def first_match(book: Book) -> Match | None:
         for sell in book.sells.levels:
             if price_of(sell) > reach:
                 break
-            for aggressor, contra in _turns(buy, sell):
+            for aggressor, contra in turns(buy, sell):
                 verdict = judge(book, aggressor, contra, arriving=False)
                 if verdict.taker is not None:
                     return aggressor, contra, verdict
@@ -39,7 +39,7 @@ def first_match(book: Book) -> Match | None:
     return None
 
 
-def _turns(buy: Place, sell: Place) -> list[tuple[Place, Place]]:
+def turns(buy: Place, sell: Place) -> list[tuple[Place, Place]]:
     """Who aggresses whom: the later working time, and within one step each gets a turn."""
     if buy.step != sell.step:
         return [(buy, sell) if buy.step > sell.step else (sell, buy)]
@@ -53,7 +53,7 @@ def _turns(buy: Place, sell: Place) -> list[tuple[Place, Place]]:
 def _likeness(place: Place) -> object:
     """All that `judge` reads of a resting place, apart from its working time."""
     order, working = place.order, place.working
-    if place.part is not Part.WHOLE:
-        return place
     terms = order.terms
+    if place.part is not Part.WHOLE or terms.minimum or order.side.contra.minimums:
+        return place
     return order.kind, terms.alo, terms.ndr, working, place.priority, limit_of(order) == working

@@ -1,17 +1,25 @@
 """After every input the book settles: it repeats one step until that changes nothing."""
 
+from collections.abc import Iterator
+
 from exchange.away.routing import can_route
 from exchange.book.book import Book
-from exchange.book.order import Place
+from exchange.book.order import Kind, Order, Place
+from exchange.orders import Priority
+from exchange.reasons import Reason
 from exchange.rules.cancelling import apply_cancel_instructions
-from exchange.rules.pricing import limit_of
+from exchange.rules.limits import limit_of
 from exchange.rules.repricing import reprice
-from exchange.rules.reserve import replenish_all, reserve_first
+from exchange.rules.reserve import replenish_all
 from exchange.rules.resting import first_match
 from exchange.rules.trading import execute, sweep
 
 
 def settle(book: Book) -> None:
+    if book.halted:
+        book.take_pbbo()
+        book.sells.newly_short.clear()
+        return
     events = book.tape.events
     while True:
         before = len(events)
@@ -30,21 +38,27 @@ def _step(book: Book) -> None:
     while True:
         while (match := first_match(book)) is not None:
             execute(book, *match)
-        if _route_held_back(book, priced):
-            continue
-        if not book.drawn_down:
+        if (routing := next(_able_to_route(book, priced), None)) is not None:
+            order, reason = routing
+            for place in order.reserve_first():
+                sweep(book, place, reason)
+        elif book.drawn_down:
+            priced += replenish_all(book)
+        else:
             break
-        priced += replenish_all(book)
     apply_cancel_instructions(book, priced, arriving=False)
 
 
-def _route_held_back(book: Book, priced: list[Place]) -> bool:
-    """Route the oldest order that a band kept from routing, if it now can."""
+def _able_to_route(book: Book, priced: list[Place]) -> Iterator[tuple[Order, Reason]]:
+    """Orders that were held back from routing, oldest first; then proactive ones, by rank."""
     for place in priced:
         order = place.order
-        displayed_short = place.display is not None and place.display < limit_of(order)
-        if place.quantity and displayed_short and can_route(order):
-            for part in reserve_first(order):
-                sweep(book, part)
-            return True
-    return False
+        if place.quantity and can_route(order):
+            held_back = place.display is not None and place.display < limit_of(order)
+            if held_back or order.kind is Kind.MARKET:
+                yield order, Reason.ROUTES
+    for side in book.sides:
+        if side.proactive:
+            for place in side.levels.above(side.away.best - 1, Priority.DISPLAYED):
+                if place.order.terms.proactive and can_route(place.order):
+                    yield place.order, Reason.PROACTIVE_ROUTES

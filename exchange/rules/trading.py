@@ -1,62 +1,111 @@
 """An Aggressing Order trades here and routes away (Rule 7.37)."""
 
+from collections.abc import Iterator
+
 from exchange.away.routing import can_route, route
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
 from exchange.events import PassedOver, Traded
-from exchange.prices import Price
+from exchange.orders import SelfTrade
+from exchange.prices import UNBOUNDED, Price
 from exchange.reasons import Reason
+from exchange.rules.cancelling import end_if_below_minimum
+from exchange.rules.limits import limit_of
 from exchange.rules.matching import Taker, Verdict, judge, price_of
-from exchange.rules.pricing import limit_of
+from exchange.rules.self_trade import is_self, prevent
+
+_REACH_ONLY_THEIR_WORKING_PRICE = frozenset({Kind.MPL, Kind.PRIMARY_PEG, Kind.MARKET_PEG})
 
 
-def sweep(book: Book, place: Place) -> None:
+def sweep(book: Book, place: Place, why_route: Reason = Reason.ROUTES) -> None:
     """Trade as an arriving order does: the book first at each price, then the away markets."""
     order = place.order
-    reach = place.working if order.kind is Kind.MPL else limit_of(order)
-    if reach is None:
-        return
     noted: set[Reason] = set()
+    if order.terms.minimum and not _minimum_is_there(book, place, noted):
+        return
     while place.quantity:
-        match = _next_match(book, place, reach, noted)
+        # Price-time allocation: the first contra order, in rank order, that may trade.
+        match = next(_matches(book, place, noted), None)
         if match is not None:
             execute(book, place, *match)
+        elif order.kind is Kind.MARKET and _has_new_nbo(book, place):
+            continue
         elif can_route(order):
-            route(book, place)
+            route(book, place, why_route)
         else:
             return
 
 
-def _next_match(
-    book: Book, place: Place, reach: Price, noted: set[Reason]
-) -> tuple[Place, Verdict] | None:
-    """Price-time allocation: the first contra order, in rank order, that may trade."""
+def _reach(place: Place) -> Price:
     order = place.order
+    if order.kind in _REACH_ONLY_THEIR_WORKING_PRICE:
+        return -UNBOUNDED if place.working is None else place.working
+    if order.kind is Kind.MARKET:  # Rule 7.31(a)(1)(A): one NBO at a time, and none without one.
+        pbo = order.side.pbo
+        return -UNBOUNDED if pbo == UNBOUNDED else min(limit_of(order), pbo)
+    return limit_of(order)
+
+
+def _has_new_nbo(book: Book, place: Place) -> bool:
+    before = place.order.side.pbo
+    book.take_pbbo()
+    return place.order.side.pbo != before
+
+
+def _matches(book: Book, place: Place, noted: set[Reason]) -> Iterator[tuple[Place, Verdict]]:
+    order, reach = place.order, _reach(place)
     for contra in order.side.contra.levels:
-        price = price_of(contra)
-        if price > reach:
-            break
+        if price_of(contra) > reach:
+            return
         verdict = judge(book, place, contra, arriving=True)
         if verdict.taker is not None:
-            return contra, verdict
-        beyond_away = verdict.reason is Reason.WOULD_TRADE_THROUGH
-        if verdict.reason not in noted and not (beyond_away and can_route(order)):
-            noted.add(verdict.reason)
-            book.emit(
-                PassedOver(verdict.reason, book.quotes, order.id, contra.order.id, abs(price))
-            )
-        if beyond_away:
+            yield contra, verdict
+        elif verdict.reason is not Reason.WOULD_TRADE_THROUGH:
+            _note(book, place, contra, verdict.reason, noted)
+        else:
+            if not can_route(order):
+                _note(book, place, contra, verdict.reason, noted)
+            return
+
+
+def _note(book: Book, place: Place, contra: Place, reason: Reason, noted: set[Reason]) -> None:
+    if reason not in noted:
+        noted.add(reason)
+        price = abs(price_of(contra))
+        book.emit(PassedOver(reason, book.quotes, place.order.id, contra.order.id, price))
+
+
+def _minimum_is_there(book: Book, place: Place, noted: set[Reason]) -> bool:
+    """Whether the contra orders meet a Minimum Trade Size together (Rule 7.31(i)(3))."""
+    terms, quantity = place.order.terms, place.quantity
+    assert terms.minimum is not None
+    first = None
+    # The quantity runs down as it would, since a contra order may have a minimum of its own.
+    for contra, _ in _matches(book, place, noted):
+        if is_self(terms, contra.order.terms):
+            if terms.self_trade is SelfTrade.CANCEL_OLDEST:
+                continue
             break
-    return None
+        first = first or contra
+        place.quantity -= min(place.quantity, contra.quantity)
+        if quantity - place.quantity >= terms.minimum:
+            break
+    available, place.quantity = quantity - place.quantity, quantity
+    if first is not None and available < terms.minimum:
+        _note(book, place, first, Reason.MINIMUM_NOT_MET, noted)
+        return False
+    return True
 
 
 def execute(book: Book, aggressor: Place, contra: Place, verdict: Verdict) -> None:
     """Make one trade, at the provider's working price."""
-    taker, provider = (
-        (aggressor, contra) if verdict.taker is Taker.AGGRESSOR else (contra, aggressor)
-    )
+    takes = verdict.taker is Taker.AGGRESSOR
+    taker, provider = (aggressor, contra) if takes else (contra, aggressor)
     quantity = min(taker.quantity, provider.quantity)
     price = abs(price_of(provider))
+    if is_self(aggressor.order.terms, contra.order.terms):
+        prevent(book, aggressor.order, contra.order, price)
+        return
     book.emit(
         Traded(
             verdict.reason,
@@ -71,5 +120,8 @@ def execute(book: Book, aggressor: Place, contra: Place, verdict: Verdict) -> No
     )
     book.last_sale = price
     for place in (taker, provider):
+        order = place.order
         book.draw(place, quantity)
-        book.fill(place.order, quantity)
+        book.fill(order, quantity)
+        if order.terms.minimum and place is not order.arriving:
+            end_if_below_minimum(book, order)

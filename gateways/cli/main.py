@@ -6,13 +6,15 @@ from typing import Annotated
 
 import typer
 
+from gateways.cli.compare import compare
+from gateways.cli.explain import explain
 from gateways.cli.order import order
 from gateways.cli.run import run
 from gateways.cli.serve import serve
 from gateways.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, order, run):
+for command in (serve, order, explain, run, compare):
     app.command()(command)
 
 

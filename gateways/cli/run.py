@@ -16,6 +16,7 @@ from gateways.cli.options import RulebookName, http_url, rulebook_named
 from gateways.cli.private import private_exchange
 from gateways.errors import UserError
 from gateways.fix.client import Client
+from gateways.scenarios.explained import explained
 from gateways.scenarios.in_process import InProcess
 from gateways.scenarios.language import read_scenario
 from gateways.scenarios.over_fix import OverFix, not_expressible
@@ -35,6 +36,9 @@ def run(
     over_fix: Annotated[
         bool, typer.Option("--over-fix", help="Send the orders through a private FIX acceptor.")
     ] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Say why each thing happened, with its rule.")
+    ] = False,
 ) -> None:
     """Run scenarios. Exit 0 if all agree, 1 with a diff, 2 on a file that cannot be read."""
     chosen = None if rulebook is None else rulebook_named(rulebook)
@@ -44,6 +48,8 @@ def run(
         try:
             scenario = read_scenario(path)
             scenario.rulebook = chosen or scenario.rulebook
+            if explain:
+                print(*map(for_terminal, explained(scenario)), "", sep="\n")
             results[_run(scenario, update, over_fix)] += 1
         except UserError as error:
             print(f"pillarsim: {error}", file=sys.stderr)
@@ -77,6 +83,8 @@ def play_over_fix(scenario: Scenario) -> list[list[str]]:
     close = listing.prior_close and format_price(listing.prior_close)
     settings = {
         "rulebook": scenario.rulebook.name,
+        "clock": "manual",
+        "routing": {"manual": scenario.manual_routing},
         "symbols": [{"name": listing.symbol, "round_lot": listing.round_lot, "prior_close": close}],
         "sessions": [{"comp_id": "SCENARIO", "dialect": "fix44"}],
     }

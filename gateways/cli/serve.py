@@ -69,6 +69,7 @@ def _banner(server: Server) -> str:
         f"  FIX      {settings.fix.host}:{server.fix_port}",
         f"  HTTP     {http_url(settings.http.host, server.http_port)}",
         f"  Data     {day.store.path} ({state})",
+        f"  Clock    {settings.clock} ({day.sequencer.tape.phase.name.lower()})",
         f"  Feed     {settings.feed.source}",
         f"  Symbols  {', '.join(symbols[:_SHOWN])}{', ...' if len(symbols) > _SHOWN else ''}",
     ]

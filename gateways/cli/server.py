@@ -13,6 +13,7 @@ import uvicorn
 
 from exchange.rules.rulebooks import RULEBOOKS
 from gateways.cli.settings import Settings
+from gateways.clock import Clock
 from gateways.control.app import create_app
 from gateways.control.context import Control
 from gateways.control.guard import is_loopback
@@ -62,6 +63,8 @@ async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Se
         stack.callback(venue.close)
         venue.open(new_day)
 
+        clock = Clock(venue, settings.clock)
+        stack.callback(asyncio.create_task(clock.run()).cancel)
         feed = Feed(venue, settings.feed)
         stack.callback(asyncio.create_task(feed.run(ticks)).cancel)
         await asyncio.sleep(0)  # The first quotes are in before the first order can be.
@@ -75,7 +78,9 @@ async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Se
         acceptor = Acceptor(venue, fix)
         await acceptor.start(fix_socket.dup())
         stack.push_async_callback(acceptor.stop)
-        await stack.enter_async_context(_serving(Control(venue, feed), token, http_socket.dup()))
+        await stack.enter_async_context(
+            _serving(Control(venue, feed, clock), token, http_socket.dup())
+        )
         fix_socket.close()
         http_socket.close()
         yield server

@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from exchange.orders import Listing
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, RULEBOOKS
+from gateways.clock import Mode
 from gateways.control.settings import HttpSettings
 from gateways.errors import UserError
 from gateways.feed.away_markets import RoutingSettings
@@ -39,6 +40,7 @@ class Settings(Model):
     rulebook: Annotated[str, Choice] = DEFAULT_RULEBOOK.name
     data_dir: Path = Path("pillarsim-data")
     fsync: bool = False
+    clock: Annotated[Mode, Choice] = "always-open"
     fix: FixSettings = FixSettings()
     http: HttpSettings = HttpSettings()
     feed: FeedSettings = FeedSettings()

@@ -1,19 +1,17 @@
 """The control API: the routes about the whole venue, and the application that holds them all."""
 
-from datetime import UTC, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, Query, Request
+from fastapi import APIRouter, FastAPI, HTTPException, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from gateways.control import symbols
-from gateways.control.bodies import SessionAnswer, TradeAnswer
+from gateways.control import orders, symbols
+from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer, iso_time
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
 from gateways.fix.message import printable
 from gateways.fix.session import Session
-from gateways.fix.timestamps import SECOND
 
 MAX_TRADES = 10_000
 
@@ -26,6 +24,7 @@ def create_app(control: Control, token: str | None) -> FastAPI:
     app.state.control = control
     app.include_router(router)
     app.include_router(symbols.router)
+    app.include_router(orders.router)
     app.add_middleware(Guard, token=token)
     app.exception_handler(RequestValidationError)(_invalid_request)
     return app
@@ -83,8 +82,19 @@ async def reset(control: Context) -> dict[str, int]:
     return {"day": control.venue.day.number}
 
 
-def iso_time(time: int) -> str:
-    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
+@router.get("/api/clock")
+async def get_clock(control: Context) -> ClockAnswer:
+    phase = control.venue.day.sequencer.tape.phase
+    return ClockAnswer(mode=control.clock.mode, time=control.clock.time, phase=phase.name.lower())
+
+
+@router.put("/api/clock")
+async def put_clock(control: Context, body: ClockBody) -> ClockAnswer:
+    if control.clock.mode != "manual":
+        raise HTTPException(409, 'the time can be set only with the setting clock = "manual"')
+    with control.turn():
+        control.clock.set(body.time)
+    return await get_clock(control)
 
 
 def _session(session: Session) -> SessionAnswer:

@@ -1,11 +1,15 @@
 """What the control API takes and gives. Prices are strings."""
 
+from datetime import UTC, datetime
+from datetime import time as time_of_day
 from typing import Annotated, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from exchange.away.quotes import Quotes
 from exchange.events import Part
+from gateways.clock import parse_time_of_day
+from gateways.fix.timestamps import SECOND
 from gateways.models import Given, Model, Quoted, Shown
 
 Size = Annotated[int, Field(ge=0, le=999_999_999)]
@@ -26,6 +30,8 @@ class SymbolPatch(Model):
     lower_band: Quoted | None = None
     upper_band: Quoted | None = None
     last_sale: Given | None = None
+    halted: bool = False
+    short_sale_test: bool = False
     feed: bool = True
 
     @model_validator(mode="after")
@@ -33,6 +39,18 @@ class SymbolPatch(Model):
         if not self.model_fields_set:
             raise ValueError(f"set at least one of {', '.join(type(self).model_fields)}")
         return self
+
+
+class ClockBody(Model):
+    time: Annotated[time_of_day, BeforeValidator(lambda text: parse_time_of_day(str(text)))]
+
+
+class AnswerBody(Model):
+    filled: Size
+
+
+def iso_time(time: int) -> str:
+    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
 
 
 class Touch(BaseModel):
@@ -84,6 +102,8 @@ class SymbolAnswer(BaseModel):
     last_sale: Shown | None
     lower_band: Shown | None
     upper_band: Shown | None
+    halted: bool
+    short_sale_test: bool
     feed: bool
     pbbo: Pbbo
 
@@ -112,3 +132,43 @@ class SessionAnswer(BaseModel):
     logged_on: bool
     next_in: int
     next_out: int
+
+
+class ClockAnswer(BaseModel):
+    mode: str
+    time: time_of_day
+    phase: str
+
+
+class OpenRoute(BaseModel):
+    deal_id: int
+    symbol: str
+    order_id: int
+    cl_ord_id: str
+    market: str
+    quantity: int
+    price: Shown
+
+
+class ExplanationStep(BaseModel):
+    time: str
+    text: str
+    reason: str
+    rule: str | None
+    evidence: str
+    quotes: str
+    away: Touch
+    pbbo: Pbbo
+
+
+class Explanation(BaseModel):
+    cl_ord_id: str
+    session: str
+    order_id: int
+    symbol: str | None
+    status: str
+    filled: int
+    open_quantity: int
+    steps: list[ExplanationStep]
+    shortened: bool
+    now: list[ExplanationStep]

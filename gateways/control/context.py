@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 
 from exchange.book.book import Book
+from gateways.clock import Clock
 from gateways.feed.feed import Feed
 from gateways.fix.session import Session
 from gateways.spelling import unknown
@@ -18,6 +19,7 @@ from gateways.venue import Venue
 class Control:
     venue: Venue
     feed: Feed
+    clock: Clock
 
     def book(self, symbol: str) -> Book:
         books = self.venue.day.sequencer.books

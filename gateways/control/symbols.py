@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException
 
 from exchange.book.book import Book
 from exchange.book.side import BookSide
-from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
 from exchange.prices import Price, unsigned
 from exchange.views import entries
 from gateways.control.bodies import (
@@ -43,12 +43,19 @@ async def patch_symbol(control: Context, symbol: str, patch: SymbolPatch) -> Sym
     if lower is not None and upper is not None and lower > upper:
         raise HTTPException(422, "lower_band would be above upper_band: set both at once")
     with control.turn():
+        # A halt comes first and a resumption last, so that nothing trades on half the change.
+        if patch.halted:
+            submit(SetHalt(book.symbol, True))
+        if "short_sale_test" in given:
+            submit(SetShortSaleTest(book.symbol, patch.short_sale_test))
         if "feed" in given:
             (control.feed.put_on if patch.feed else control.feed.take_off)(book.symbol)
         if "last_sale" in given:
             submit(SetLastSale(book.symbol, patch.last_sale))
         if given & {"lower_band", "upper_band"}:
             submit(SetBands(book.symbol, lower, upper))
+        if "halted" in given and not patch.halted:
+            submit(SetHalt(book.symbol, False))
     return _symbol(control, book)
 
 
@@ -80,8 +87,8 @@ async def get_book(control: Context, symbol: str) -> BookAnswer:
     return BookAnswer(
         pbbo=Pbbo.of(quotes),
         away=Away(bid=quotes.away_bid, ask=quotes.away_offer, markets=_markets(book)),
-        bids=_entries(control, book.buys),
-        asks=_entries(control, book.sells),
+        bids=_entries(control, book, book.buys),
+        asks=_entries(control, book, book.sells),
     )
 
 
@@ -93,6 +100,8 @@ def _symbol(control: Control, book: Book) -> SymbolAnswer:
         last_sale=book.last_sale,
         lower_band=unsigned(book.sells.band),
         upper_band=unsigned(book.buys.band),
+        halted=book.halted,
+        short_sale_test=book.sells.short_sale_test,
         feed=book.symbol not in control.feed.taken_off,
         pbbo=Pbbo.of(book.quotes),
     )
@@ -109,7 +118,7 @@ def _markets(book: Book) -> dict[str, MarketQuote]:
     return markets
 
 
-def _entries(control: Control, side: BookSide) -> list[BookEntry]:
+def _entries(control: Control, book: Book, side: BookSide) -> list[BookEntry]:
     tickets = control.venue.day.blotter.tickets
     return [
         BookEntry(
@@ -124,5 +133,5 @@ def _entries(control: Control, side: BookSide) -> list[BookEntry]:
             priority=entry.priority,
             step=entry.step,
         )
-        for entry in entries(side)
+        for entry in entries(book, side)
     ]

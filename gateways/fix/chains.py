@@ -53,11 +53,13 @@ class Ticket(Struct, array_like=True, gc=False):
     notional: int = 0
     ended: Status | None = None
     """How it ended, unless by filling."""
+    replaces: int | None = None
     replaced_by: int | None = None
     request: Request | None = None
     prices: tuple[Price | None, Price | None] = (None, None)
     """The working and display price as last reported."""
     at_midpoint: bool = False
+    cancelled_as: str = ""
     faulty_tag: int | None = None
 
     @property
@@ -69,6 +71,11 @@ class Ticket(Struct, array_like=True, gc=False):
         if not self.filled:
             return Status.NEW
         return Status.PARTLY_FILLED if self.leaves else Status.FILLED
+
+    @property
+    def name(self) -> str:
+        """A cancelled order goes by the ClOrdID that it had, not by that of the cancel."""
+        return self.cancelled_as or self.cl_ord_id
 
     @property
     def is_open(self) -> bool:
@@ -107,7 +114,7 @@ class Blotter:
 
     def carry_on(self, old: Ticket, order_id: int) -> Ticket:
         """Continue a chain under the new id that a full replace gave it."""
-        new = replace(old, order_id=order_id, at_midpoint=False)
+        new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False)
         old.leaves, old.request, old.ended, old.replaced_by = 0, None, Status.REPLACED, order_id
         self.add(new)
         return new

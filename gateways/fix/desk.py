@@ -1,7 +1,7 @@
 """Order entry: turns a session's application messages into the venue's commands."""
 
 from exchange.commands import Cancel, NewOrder, RefusedOrder, Replace
-from exchange.orders import Side
+from exchange.orders import Side, Terms
 from exchange.reasons import Reason
 from gateways.fix.chains import Request, Status, Ticket
 from gateways.fix.link import reverse_route
@@ -38,7 +38,7 @@ class Desk:
                 venue.report(Report(Kind.REJECTED, ticket, Reason.DUPLICATE_ID, detail))
             return
         try:
-            ticket.terms = terms_from(message.fields)
+            ticket.terms = _terms(session, message)
         except UnusableOrderError as error:
             ticket.faulty_tag = error.tag
             venue.enter(ticket, RefusedOrder(error.reason, error.detail))
@@ -80,7 +80,7 @@ class Desk:
         if self._holder(session, request.cl_ord_id) is not None:
             raise UnusableOrderError(Reason.DUPLICATE_ID, 11, "a request needs one of its own")
         if request.is_replace:
-            return Replace(terms.symbol, ticket.order_id, terms_from(fields))
+            return Replace(terms.symbol, ticket.order_id, _terms(session, message))
         if symbol_from(fields) != terms.symbol:
             raise UnusableOrderError(Reason.OTHER_SYMBOL, 55, "")
         if (SIDES.get(fields[54]) is Side.BUY) != (terms.side is Side.BUY):
@@ -100,6 +100,17 @@ class Desk:
         """The order that has used a ClOrdID. A rejected order's may be used again."""
         ticket = self._venue.day.blotter.find(session.comp_id, cl_ord_id)
         return None if ticket is None or ticket.ended is Status.REJECTED else ticket
+
+
+def _terms(session: Session, message: Message) -> Terms:
+    settings = session.settings
+    mpid = message.fields.get(115) or next(iter(settings.mpids), settings.comp_id)
+    if settings.mpids and mpid not in settings.mpids:
+        detail = (
+            f"OnBehalfOfCompID(115) must be one of the session's MPIDs, {settings.mpids[0]} say"
+        )
+        raise UnusableOrderError(Reason.INVALID_FIELD, 115, detail)
+    return terms_from(message.fields, mpid, settings.self_trade_prevention)
 
 
 def _ticket(session: Session, message: Message) -> Ticket:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from exchange.orders import OrderType, Side, Terms
+from exchange.orders import OrderType, Phase, SelfTrade, Side, Terms
 from exchange.prices import Price, format_price, parse_price
 from exchange.reasons import Reason
 from gateways.fix.message import printable
@@ -11,6 +11,32 @@ Fields = Mapping[int, str]
 
 SIDES = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
 SIDE_CODES = {side: code for code, side in SIDES.items()}
+SELF_TRADE = {
+    "N": SelfTrade.CANCEL_NEWEST,
+    "O": SelfTrade.CANCEL_OLDEST,
+    "C": SelfTrade.CANCEL_BOTH,
+    "D": SelfTrade.DECREMENT,
+}
+SELF_TRADE_CODES = {modifier: code for code, modifier in SELF_TRADE.items()}
+_SESSIONS = {
+    "1": (Phase.EARLY, Phase.EARLY),
+    "2": (Phase.CORE, Phase.CORE),
+    "3": (Phase.LATE, Phase.LATE),
+    "4": (Phase.EARLY, Phase.CORE),
+    "5": (Phase.CORE, Phase.LATE),
+    "6": (Phase.EARLY, Phase.LATE),
+}
+SESSION_CODES = {sessions: code for code, sessions in _SESSIONS.items()}
+# OrdType(40), and the code in ExecInst(18) that goes with it.
+_TYPES = {
+    OrderType.LIMIT: ("2", ""),
+    OrderType.MPL: ("2", "M"),
+    OrderType.MARKET: ("1", ""),
+    OrderType.INSIDE_LIMIT: ("7", ""),
+    OrderType.PRIMARY_PEG: ("P", "R"),
+    OrderType.MARKET_PEG: ("P", "P"),
+}
+_TYPE_OF = {codes: order_type for order_type, codes in _TYPES.items()} | {("P", "M"): OrderType.MPL}
 
 # What the venue or the standard has and we lack. None of it may pass as something else.
 _UNSUPPORTED_FIELDS = {
@@ -67,20 +93,27 @@ def symbol_from(fields: Fields) -> str:
     return f"{symbol} {fields[65]}" if 65 in fields else symbol
 
 
-def terms_from(fields: Fields) -> Terms:
+def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms:
+    """`self_trade` is the session's default."""
     if not _UNSUPPORTED_FIELDS.keys().isdisjoint(fields):
         tag = min(_UNSUPPORTED_FIELDS.keys() & fields.keys())
         raise UnusableOrderError(Reason.UNSUPPORTED, tag, f"{_UNSUPPORTED_FIELDS[tag]} (tag {tag})")
     instructions = fields[18].split(" ") if 18 in fields else []
     for instruction in instructions:
-        if instruction not in "156fMN":  # Not held and held change nothing here.
+        if instruction not in "156fMNPR":  # Not held and held change nothing here.
             raise _unsupported(18, instruction)
-    routing = _one_of(fields, 9303, "NR")
+    routing = _one_of(fields, 9303, "NR8")
     extended = _one_of(fields, 9416, "A02")
-    if_locked = _one_of(fields, 20002, "02")
+    if_locked = _one_of(fields, 20002, "012")
     if_repriced = _one_of(fields, 20003, "013")
     if 38 not in fields:
         raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
+    if fields.get(336, "2") not in _SESSIONS or int(fields.get(386, 1)) > 1:
+        detail = "give one TradingSessionID(336), from 1 to 6"
+        raise UnusableOrderError(Reason.INVALID_FIELD, 336, detail)
+    first_session, last_session = _SESSIONS[fields.get(336, "2")]
+    if fields.get(7928, "0") != "0":
+        self_trade = SELF_TRADE.get(fields[7928])
     return Terms(
         symbol=symbol_from(fields),
         side=SIDES[_one_of(fields, 54, "1256")],
@@ -98,16 +131,26 @@ def terms_from(fields: Fields) -> Terms:
         cancel_at_band=if_repriced == "1",
         no_midpoint=extended == "0",
         show=_quantity(fields, 111),
+        offset=_price(fields, 9403) or 0,
+        minimum=_quantity(fields, 110) or None,
+        minimum_each=routing == "8",
+        proactive=if_locked == "1",
+        first_session=first_session,
+        last_session=last_session,
+        self_trade=self_trade,
+        mpid=mpid if self_trade else "",
+        sub_id="" if not self_trade else None if fields.get(20013) == "1" else fields.get(116, ""),
     )
 
 
 def _order_type(fields: Fields, instructions: list[str]) -> OrderType:
-    code = fields[40]
-    if "M" in instructions and code in "2P":
-        return OrderType.MPL
-    if code == "2":
-        return OrderType.LIMIT
-    raise _unsupported(40, code)
+    code, pegs = fields[40], "".join(sorted({each for each in instructions if each in "MPR"}))
+    if (code, pegs) in _TYPE_OF:
+        return _TYPE_OF[code, pegs]
+    if code not in "127P":
+        raise _unsupported(40, code)
+    detail = f"OrdType(40)={code} with ExecInst(18)={pegs}" if pegs else "40=P needs 18=R, P or M"
+    raise UnusableOrderError(Reason.INVALID_COMBINATION, 18, detail)
 
 
 def _one_of(fields: Fields, tag: int, supported: str) -> str:
@@ -144,27 +187,40 @@ def _price(fields: Fields, tag: int) -> Price | None:
 
 def fields_for(terms: Terms) -> dict[int, str]:
     """The fields that ask for these terms. ValueError if FIX has no way to."""
-    mpl = terms.type is OrderType.MPL
-    flags = {"M": mpl, "N": terms.hidden, "f": terms.iso}
+    if terms.minimum == 0:
+        raise ValueError("tag 110 reads 0 as no minimum")
+    order_type, peg = _TYPES[terms.type]
+    flags = {peg: bool(peg), "N": terms.hidden, "f": terms.iso}
     flags["6"] = terms.alo and terms.no_midpoint
+    sessions = SESSION_CODES[terms.first_session, terms.last_session]
+    # Minimum fill needs the tag more, and an order that has it cannot route anyway.
+    routing = {"N": terms.non_routable and not terms.minimum_each, "R": terms.routable}
     fields = {
         55: terms.symbol,
         54: SIDE_CODES[terms.side],
         38: str(terms.quantity),
-        40: "2",
+        40: order_type,
         44: "" if terms.limit is None else format_price(terms.limit),
         59: "3" if terms.ioc else "0",
         18: " ".join(code for code, is_set in flags.items() if is_set),
         111: "" if terms.show is None else str(terms.show),
-        9303: _one_code(9303, N=terms.non_routable, R=terms.routable),
+        110: "" if terms.minimum is None else str(terms.minimum),
+        386: "" if sessions == "2" else "1",
+        336: "" if sessions == "2" else sessions,
+        115: terms.mpid,
+        116: terms.sub_id,
+        7928: terms.self_trade and SELF_TRADE_CODES[terms.self_trade],
+        20013: "1" if terms.sub_id is None else "",
+        9403: format_price(terms.offset) if terms.offset else "",
+        9303: _one_code(9303, {**routing, "8": terms.minimum_each}),
         9416: "0" if terms.no_midpoint else "A" if terms.alo else "",
-        20002: "2" if terms.ndr else "",
-        20003: _one_code(20003, **{"1": terms.cancel_at_band, "3": terms.cancel_if_repriced}),
+        20002: _one_code(20002, {"1": terms.proactive, "2": terms.ndr}),
+        20003: _one_code(20003, {"1": terms.cancel_at_band, "3": terms.cancel_if_repriced}),
     }
     return {tag: value for tag, value in fields.items() if value}
 
 
-def _one_code(tag: int, **flags: bool) -> str:
+def _one_code(tag: int, flags: dict[str, bool]) -> str:
     codes = [code for code, is_set in flags.items() if is_set]
     if len(codes) > 1:
         raise ValueError(f"tag {tag} cannot be both {' and '.join(codes)}")

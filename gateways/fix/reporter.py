@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from msgspec.structs import replace
+
 from exchange import events as e
 from exchange.orders import Side
 from exchange.prices import Price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.fix.chains import Blotter, Request, Status, Ticket
+from gateways.fix.message import join, split
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
 
-_ANSWERS_A_REQUEST = (Reason.REQUESTED, Reason.REPLACED_DOWN_TO_FILLED)
+_ANSWERS_A_REQUEST = (Reason.REQUESTED, Reason.REPLACED_DOWN_TO_FILLED, Reason.REPLACED_IN_HALT)
 
 
 class Reporter:
@@ -134,12 +137,25 @@ class Reporter:
     def _cancelled(self, event: e.Cancelled, now: int) -> None:
         ticket = self._blotter.change(event.order_id)
         self._follow(ticket, False)
-        ticket.leaves, ticket.ended = 0, Status.CANCELLED
+        ticket.leaves = 0
+        ticket.ended = Status.DONE_FOR_DAY if event.reason is Reason.EXPIRED else Status.CANCELLED
         request = None
         if ticket.request is not None and event.reason in _ANSWERS_A_REQUEST:
             ticket.request.echo = ticket.echo  # Its OrderQty may be below what has filled.
+            ticket.cancelled_as = ticket.cl_ord_id
             request = self._grant(ticket)
         self.send(Report(Kind.CANCELLED, ticket, event.reason, request=request), now)
+
+    def _decremented(self, ticket: Ticket, event: e.Decremented, now: int) -> None:
+        assert ticket.terms is not None
+        ticket.leaves -= event.quantity
+        if ticket.leaves:
+            ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - event.quantity)
+            ticket.echo = join({**split(ticket.echo), 38: ticket.terms.quantity}.items())
+        else:
+            ticket.ended = Status.CANCELLED
+            self._follow(ticket, False)
+        self.send(Report(Kind.DECREMENTED, ticket, event.reason, event=event), now)
 
     def _other(self, event: e.OrderEvent, now: int) -> None:
         if isinstance(event, e.PassedOver):
@@ -154,6 +170,8 @@ class Reporter:
                     event.deal_id, event.quantity, event.price, Liquidity.ROUTED, event.market
                 )
                 self._fill(event.order_id, fill, event, now)
+            case e.Decremented():
+                self._decremented(ticket, event, now)
             case e.Modified():
                 request = self._grant(ticket)
                 assert ticket.terms is not None

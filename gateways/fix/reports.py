@@ -17,6 +17,7 @@ class Kind(Enum):
     REPLACED = auto()
     PENDING = auto()
     REPRICED = auto()
+    DECREMENTED = auto()
     STATUS = auto()
     REQUEST_REJECTED = auto()
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, SecretStr
 
+from exchange.orders import SelfTrade
 from gateways.models import Choice, Host, Model, Port, Word
 
 CompId = Annotated[str, Word(r"[!-~]{1,32}", "1 to 32 ASCII characters with no space")]
@@ -26,4 +27,5 @@ class SessionSettings(Model):
     exchange_comp_id: CompId | None = None
     reset_on_logon: bool = False
     report_reprices: bool = False
+    self_trade_prevention: Annotated[SelfTrade | None, Choice] = None
     loopback_only: bool = False

@@ -18,9 +18,18 @@ _LIQUIDITY = {
 }
 
 
+def _restatement(report: Report) -> int | None:
+    """ExecRestatementReason(378). A decrement that leaves nothing is a plain cancel."""
+    if report.kind is Kind.REPRICED:
+        return 3
+    return 5 if report.kind is Kind.DECREMENTED and report.ticket.leaves else None
+
+
 class Fix42Reports:
     ORD_REJ_REASONS = {  # noqa: RUF012
         Reason.UNKNOWN_SYMBOL: 1,
+        Reason.MARKET_CLOSED: 2,
+        Reason.SESSION_OVER: 4,
         Reason.UNKNOWN_ORDER: 5,
         Reason.DUPLICATE_ID: 6,
     }
@@ -60,7 +69,7 @@ class Fix42Reports:
             status = status if ticket.filled else Status.REPLACED
         elif kind is Kind.REJECTED:
             exec_type = Status.REJECTED
-        code = "D" if kind is Kind.REPRICED else exec_type
+        code = "D" if _restatement(report) else exec_type
         return f"20={3 if kind is Kind.STATUS else 0}\x01150={code}\x0139={status}\x01"
 
     def _echo(self, report: Report) -> str:
@@ -74,8 +83,8 @@ class Fix42Reports:
         if report.fill is not None:
             return self._fill(report.fill)
         details = "32=0\x0131=0\x01"
-        if report.kind is Kind.REPRICED:
-            return f"378=3\x01{details}"
+        if why := _restatement(report):
+            return f"378={why}\x01{details}"
         if report.reason is not None and report.kind in (Kind.REJECTED, Kind.STATUS):
             return f"103={self.ORD_REJ_REASONS.get(report.reason, 0)}\x01{details}"
         return details
@@ -126,13 +135,13 @@ class Fix44Reports(Fix42Reports):
         Kind.FILLED: "F",
         Kind.REPLACED: "5",
         Kind.REJECTED: "8",
-        Kind.REPRICED: "D",
         Kind.STATUS: "I",
     }
 
     def _state(self, report: Report) -> str:
         status = report.ticket.status
-        return f"150={self._EXEC_TYPES.get(report.kind, status)}\x0139={status}\x01"
+        exec_type = "D" if _restatement(report) else self._EXEC_TYPES.get(report.kind, status)
+        return f"150={exec_type}\x0139={status}\x01"
 
     def _fill(self, fill: Fill) -> str:
         return f"{super()._fill(fill)}851={fill.liquidity.value}\x01"

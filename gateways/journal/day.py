@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from exchange import events as e
-from exchange.commands import Command, Configure, NewOrder, RefusedOrder
+from exchange.commands import Command, Configure, NewOrder, RefusedOrder, SetPhase
 from exchange.orders import Listing
 from exchange.rules.rulebooks import Rulebook
 from exchange.sequencer import Sequencer
@@ -56,7 +56,9 @@ class Day:
             session.unsaved = []
 
     def apply(self, command: Command, now: int) -> list[e.Event]:
-        if isinstance(command, Configure):
+        if isinstance(command, SetPhase):
+            self._symbols.update(self.sequencer.books)
+        elif isinstance(command, Configure):
             self._symbols.update(self.sequencer.books, (each.symbol for each in command.listings))
         elif isinstance(command, NewOrder):
             if command.terms.symbol in self.sequencer.books:

@@ -155,6 +155,23 @@ class Store:
         row = self._db.execute(query, (session, cl_ord_id)).fetchone()
         return None if row is None else int(row[0])
 
+    def batch(self, number: int) -> tuple[int, list[Step]]:
+        """A commit's time and its commands."""
+        query = "SELECT time, steps FROM batches WHERE id = ?"
+        time, steps = self._db.execute(query, (number,)).fetchone()
+        return time, unpack(steps, list[Step])
+
+    def batches_about(
+        self, subject: int | str, first: int, last: int | None, most: int
+    ) -> list[int]:
+        """The earliest and the latest of the batches in a range, up to `most` of each."""
+        query = (
+            "SELECT batch FROM history WHERE subject = ? AND batch BETWEEN ? AND ? ORDER BY batch"
+        )
+        where = (subject, first, 2**62 if last is None else last, most)
+        ends = (self._db.execute(f"{query} {way} LIMIT ?", where) for way in ("ASC", "DESC"))
+        return sorted({batch for rows in ends for (batch,) in rows})
+
     def trades(self, symbol: str | None, after: int, limit: int) -> list[tuple[int, Trade]]:
         query = "SELECT * FROM trades WHERE id > ? AND coalesce(? = symbol, 1) ORDER BY id LIMIT ?"
         return [

@@ -4,11 +4,22 @@ from collections import deque
 from collections.abc import Iterator
 
 from exchange import events as e
-from exchange.commands import Cancel, Command, NewOrder, Replace, RouteAnswer
+from exchange.commands import Cancel, Command, NewOrder, Replace, RouteAnswer, SetPhase
 from exchange.sequencer import Sequencer
 from exchange.views import entries
+from gateways.clock import phase_at
 from gateways.scenarios.outcomes import Effects, Queued
-from gateways.scenarios.steps import SYMBOL, Action, CancelOrder, Enter, ReplaceOrder, Scenario
+from gateways.scenarios.runner import route_to_answer
+from gateways.scenarios.steps import (
+    SYMBOL,
+    Action,
+    AnswerRoute,
+    CancelOrder,
+    Enter,
+    ReplaceOrder,
+    Scenario,
+    SetClock,
+)
 
 
 class InProcess:
@@ -18,6 +29,7 @@ class InProcess:
         self.events: list[e.Event] = []
         """Those of the latest step."""
         self._ids: dict[str, int] = {}
+        self._manual_routing = scenario.manual_routing
 
     def perform(self, action: Action) -> Effects:
         effects = Effects()
@@ -27,17 +39,21 @@ class InProcess:
             for event in self.sequencer.apply(commands.popleft()):
                 self.events.append(event)
                 self._note(event, effects)
-                if isinstance(event, e.Routed):
+                if isinstance(event, e.Routed) and not self._manual_routing:
                     commands.append(RouteAnswer(SYMBOL, event.deal_id, event.quantity))
         return effects
 
     def places(self) -> Iterator[Queued]:
-        for side in self.sequencer.books[SYMBOL].sides:
-            for x in entries(side):
+        book = self.sequencer.books[SYMBOL]
+        for side in book.sides:
+            for x in entries(book, side):
                 name = self.names[x.order_id]
                 yield Queued(
                     name, x.order_id, x.part, x.open_quantity, x.working, x.display, x.step
                 )
+
+    def name_of(self, order_id: int) -> str:
+        return self.names[order_id]
 
     def _command(self, action: Action) -> Command:
         match action:
@@ -48,6 +64,12 @@ class InProcess:
                 return Cancel(SYMBOL, self._ids[name])
             case ReplaceOrder(name, terms):
                 return Replace(SYMBOL, self._ids[name], terms)
+            case AnswerRoute(_, filled):
+                routes = self.sequencer.books[SYMBOL].routes.items()
+                waiting = ((deal, self.names[r.order_id], r.quantity) for deal, r in routes)
+                return RouteAnswer(SYMBOL, route_to_answer(action, waiting), filled)
+            case SetClock(time):
+                return SetPhase(phase_at(time))
             case _:
                 return action
 
@@ -68,7 +90,11 @@ class InProcess:
             case e.AwayFilled():
                 effects.routes(event.deal_id, name, event.quantity, event.price)
             case e.Cancelled():
-                effects.note(event.order_id, name, f"cancelled {event.quantity}")
+                effects.loses(event.order_id, name, event.quantity, ends=True)
+            case e.Decremented():
+                effects.loses(event.order_id, name, event.quantity, ends=event.ends)
+            case e.Routed() if self._manual_routing:
+                effects.sends(event.deal_id, name, event.quantity, event.price)
             case e.Rejected():
                 effects.note(event.order_id, name, "rejected")
             case e.RequestRejected():

@@ -6,18 +6,21 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
 from exchange.prices import Price, check_market_price, parse_price
 from exchange.rules.rulebooks import RULEBOOKS
+from gateways.clock import parse_time_of_day
 from gateways.order_words import SIDES, parse_order, parse_quantity, split_words
 from gateways.scenarios.outcomes import check_outcome
 from gateways.scenarios.steps import (
     SYMBOL,
     Action,
+    AnswerRoute,
     CancelOrder,
     Enter,
     ReplaceOrder,
     Scenario,
+    SetClock,
     Step,
 )
 from gateways.spelling import unknown
@@ -45,6 +48,7 @@ class _Reader:
             "rulebook": self._rulebook,
             "round-lot": self._round_lot,
             "prior-close": self._prior_close,
+            "routing": self._routing,
         }
         self._steps: dict[str, Callable[[list[str]], Action]] = {
             "away": self._away,
@@ -52,6 +56,11 @@ class _Reader:
             "last-sale": self._last_sale,
             "cancel": self._cancel,
             "replace": self._replace,
+            "answer": self._answer,
+            "halt": lambda words: _bare(words, "halt", SetHalt(SYMBOL, True)),
+            "resume": lambda words: _bare(words, "resume", SetHalt(SYMBOL, False)),
+            "short-sale-test": self._short_sale_test,
+            "clock": self._clock,
         }
 
     def read(self, number: int, line: str) -> None:
@@ -86,6 +95,11 @@ class _Reader:
     def _prior_close(self, text: str) -> None:
         self.scenario.listing = replace(self.scenario.listing, prior_close=_market_price(text))
 
+    def _routing(self, word: str) -> None:
+        if word.lower() not in ("manual", "instant"):
+            raise ValueError(unknown("kind of routing", word, ("manual", "instant")))
+        self.scenario.manual_routing = word.lower() == "manual"
+
     def _enter(self, name: str, words: list[str]) -> Enter:
         known = name.lower() in self._names
         if known and words and words[0].lower() not in SIDES:
@@ -116,6 +130,22 @@ class _Reader:
             raise ValueError("write it like 'replace B1 buy 200 @ 10.04'")
         return ReplaceOrder(self._order(words[0]), parse_order(words[1:], SYMBOL))
 
+    def _answer(self, words: list[str]) -> AnswerRoute:
+        if not self.scenario.manual_routing:
+            raise ValueError("an 'answer' needs the line 'routing manual' before the first step")
+        if len(words) != 2:
+            raise ValueError("write it like 'answer B1 100', with the shares that are filled")
+        return AnswerRoute(self._order(words[0]), parse_quantity(words[1]))
+
+    def _short_sale_test(self, words: list[str]) -> SetShortSaleTest:
+        word = _only(words, "write it like 'short-sale-test on'")
+        if word.lower() not in ("on", "off"):
+            raise ValueError(unknown("word", word, ("on", "off")))
+        return SetShortSaleTest(SYMBOL, word.lower() == "on")
+
+    def _clock(self, words: list[str]) -> SetClock:
+        return SetClock(parse_time_of_day(_only(words, "write it like 'clock 09:30'")))
+
     def _away(self, words: list[str]) -> AwayQuote:
         market = "AWAY"
         if words and re.fullmatch(r"[A-Za-z]{1,16}", words[0]) and words[0].lower() != "x":
@@ -143,6 +173,12 @@ class _Reader:
 
     def _last_sale(self, words: list[str]) -> SetLastSale:
         return SetLastSale(SYMBOL, _market_price(_only(words, "write it like 'last-sale 10.00'")))
+
+
+def _bare(words: list[str], step: str, action: Action) -> Action:
+    if words:
+        raise ValueError(f"'{step}' stands alone on its line")
+    return action
 
 
 def _only(words: list[str], usage: str) -> str:

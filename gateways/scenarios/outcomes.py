@@ -13,6 +13,8 @@ from gateways.spelling import unknown
 _VERBS = (
     "takes",
     "routes",
+    "sends",
+    "decremented",
     "rests",
     "waits",
     "cancelled",
@@ -43,6 +45,9 @@ class Effects:
     """By deal. An away fill has its route's place among them, though its report comes later."""
     ends: list[tuple[int, str]] = field(default_factory=list)
     """Each with its order's id."""
+    lost: dict[tuple[int, str], int] = field(default_factory=dict)
+    """Shares that were cancelled or decremented, by order."""
+    cancelled: set[int] = field(default_factory=set)
     replaced: set[str] = field(default_factory=set)
 
     def takes(self, deal: int, taker: str, quantity: int, price: Price, provider: str) -> None:
@@ -50,6 +55,14 @@ class Effects:
 
     def routes(self, deal: int, name: str, quantity: int, price: Price) -> None:
         self.trades[deal] = f"{name} routes {quantity} @ {format_price(price)}"
+
+    def sends(self, deal: int, name: str, quantity: int, price: Price) -> None:
+        self.trades[deal] = f"{name} sends {quantity} @ {format_price(price)}"
+
+    def loses(self, order_id: int, name: str, quantity: int, ends: bool) -> None:
+        self.lost[order_id, name] = self.lost.get((order_id, name), 0) + quantity
+        if ends:
+            self.cancelled.add(order_id)
 
     def note(self, order_id: int, name: str, outcome: str) -> None:
         self.ends.append((order_id, f"{name} {outcome}"))
@@ -63,7 +76,14 @@ def resting_orders(places: Iterable[Queued]) -> dict[str, Queued]:
 
 def outcome(effects: Effects, before: dict[str, Queued], after: dict[str, Queued]) -> list[str]:
     """The trades in order, then a line for each order that changed, in order of arrival."""
-    lines = list(effects.ends)
+    lines = [
+        (
+            order_id,
+            f"{name} {'cancelled' if order_id in effects.cancelled else 'decremented'} {lost}",
+        )
+        for (order_id, name), lost in effects.lost.items()
+    ]
+    lines += effects.ends
     for name, now in after.items():
         was = before.get(name)
         moved = was is None or (was.working, was.display) != (now.working, now.display)

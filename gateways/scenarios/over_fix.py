@@ -5,21 +5,24 @@ from typing import Any
 
 import httpx
 
-from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
 from exchange.events import Part
 from exchange.prices import Price, format_price, parse_price
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
 from gateways.fix.orders import fields_for
 from gateways.scenarios.outcomes import Effects, Queued
+from gateways.scenarios.runner import route_to_answer
 from gateways.scenarios.steps import (
     SYMBOL,
     Action,
+    AnswerRoute,
     CancelOrder,
     Enter,
     MarketChange,
     ReplaceOrder,
     Scenario,
+    SetClock,
 )
 
 _SYMBOL_ROUTE = f"/api/symbols/{SYMBOL}"
@@ -45,6 +48,7 @@ class OverFix:
         self._current: dict[str, str] = {}
         self._open: dict[str, int] = {}
         self._requests = 1
+        self._last_deal = 0
 
     def perform(self, action: Action) -> Effects:
         match action:
@@ -54,11 +58,22 @@ class OverFix:
                 self._client.cancel(self._current[name], {11: self._request_id(name)})
             case ReplaceOrder(name, terms):
                 self._client.replace(self._current[name], terms, {11: self._request_id(name)})
+            case AnswerRoute(_, filled):
+                waiting = [
+                    (r["deal_id"], _name(r["cl_ord_id"]), r["quantity"]) for r in self._routes()
+                ]
+                self._call(
+                    "POST", f"/api/routes/{route_to_answer(action, waiting)}", {"filled": filled}
+                )
             case _:
                 self._change_market(action)
         effects, takers = Effects(), dict[int, str]()
         for report in self._client.drain():
             self._note(report, effects, takers)
+        for route in self._routes():
+            if route["deal_id"] > self._last_deal:
+                self._last_deal, price = route["deal_id"], parse_price(route["price"])
+                effects.sends(self._last_deal, _name(route["cl_ord_id"]), route["quantity"], price)
         return effects
 
     def places(self) -> Iterator[Queued]:
@@ -75,6 +90,9 @@ class OverFix:
                 entry["step"],
             )
 
+    def _routes(self) -> Any:
+        return self._call("GET", "/api/routes")
+
     def _request_id(self, name: str) -> str:
         self._requests += 1
         return f"{name}/{self._requests}"
@@ -90,6 +108,12 @@ class OverFix:
                 self._call("PATCH", _SYMBOL_ROUTE, bands)
             case SetLastSale(_, price):
                 self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": _text(price)})
+            case SetHalt(_, halted):
+                self._call("PATCH", _SYMBOL_ROUTE, {"halted": halted})
+            case SetShortSaleTest(_, on):
+                self._call("PATCH", _SYMBOL_ROUTE, {"short_sale_test": on})
+            case SetClock(time):
+                self._call("PUT", "/api/clock", {"time": time.isoformat()})
 
     def _call(self, method: str, route: str, body: object = None) -> Any:
         return self._api.request(method, route, json=body).raise_for_status().json()
@@ -105,8 +129,9 @@ class OverFix:
         match report[150]:
             case "F":
                 _note_fill(report, name, effects, takers)
-            case "4":
-                effects.note(order_id, name, f"cancelled {self._open[name]}")
+            case "3" | "4" | "D":
+                leaves = int(report[151])
+                effects.loses(order_id, name, self._open[name] - leaves, ends=not leaves)
             case "8":
                 effects.note(order_id, name, "rejected")
             case "5":

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from gateways.scenarios.outcomes import Effects, Queued, outcome, resting_orders, same_outcome
-from gateways.scenarios.steps import Action, Scenario, Step
+from gateways.scenarios.steps import Action, AnswerRoute, Scenario, Step
+from gateways.textfiles import UnreadableFileError
 
 
 class Driver(Protocol):
@@ -13,11 +14,32 @@ class Driver(Protocol):
     def places(self) -> Iterable[Queued]: ...
 
 
+class ImpossibleStepError(Exception):
+    """A step that reads well, and that the book as it stands gives no way to take."""
+
+
+def perform(scenario: Scenario, step: Step, driver: Driver) -> Effects:
+    try:
+        return driver.perform(step.action)
+    except ImpossibleStepError as error:
+        raise UnreadableFileError(scenario.path, str(error), step.line + 1) from None
+
+
+def route_to_answer(answer: AnswerRoute, routes: Iterable[tuple[int, str, int]]) -> int:
+    """The deal of an order's oldest route. Each route is a deal, a name and a quantity."""
+    for deal, name, quantity in sorted(routes):
+        if name == answer.name:
+            if answer.filled > quantity:
+                raise ImpossibleStepError(f"the oldest route of {name} is for only {quantity}")
+            return deal
+    raise ImpossibleStepError(f"{answer.name} has no shares at an away market")
+
+
 def play(scenario: Scenario, driver: Driver) -> Iterator[list[str]]:
     """Each step's outcome."""
     before: dict[str, Queued] = {}
     for step in scenario.steps:
-        effects = driver.perform(step.action)
+        effects = perform(scenario, step, driver)
         after = resting_orders(driver.places())
         yield outcome(effects, before, after)
         before = after

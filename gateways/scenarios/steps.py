@@ -1,10 +1,11 @@
 """A scenario, as read from its file."""
 
 from dataclasses import dataclass, field
+from datetime import time
 from pathlib import Path
 from typing import NamedTuple
 
-from exchange.commands import AwayQuote, SetBands, SetLastSale
+from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
 from exchange.orders import Listing, Terms
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, Rulebook
 
@@ -25,8 +26,19 @@ class ReplaceOrder(NamedTuple):
     terms: Terms
 
 
-MarketChange = AwayQuote | SetBands | SetLastSale
-Action = Enter | CancelOrder | ReplaceOrder | MarketChange
+class AnswerRoute(NamedTuple):
+    """The away market answers an order's oldest route."""
+
+    name: str
+    filled: int
+
+
+class SetClock(NamedTuple):
+    time: time
+
+
+MarketChange = AwayQuote | SetBands | SetLastSale | SetHalt | SetShortSaleTest | SetClock
+Action = Enter | CancelOrder | ReplaceOrder | AnswerRoute | MarketChange
 
 
 @dataclass
@@ -44,4 +56,5 @@ class Scenario:
     lines: list[str]
     rulebook: Rulebook = DEFAULT_RULEBOOK
     listing: Listing = field(default_factory=lambda: Listing(SYMBOL))
+    manual_routing: bool = False
     steps: list[Step] = field(default_factory=list)

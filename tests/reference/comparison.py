@@ -31,7 +31,7 @@ class Comparison:
             outcomes = self._product_outcomes(command)
         except Exception as error:  # Treated as a difference, so that it is shrunk too.
             return {"exception": ([], [(repr(error),)])}
-        actual = _aspects(outcomes, _queue(book.buys), _queue(book.sells))
+        actual = _aspects(outcomes, _queue(book, book.buys), _queue(book, book.sells))
         return {
             name: (expected[name], actual[name])
             for name in expected
@@ -70,10 +70,10 @@ def _aspects(outcomes, buys, sells):
     return {"deals": deals, "answers": answers, "buys": buys, "sells": sells}
 
 
-def _queue(side):
+def _queue(book, side):
     return [
         (e.order_id, e.part.value, e.quantity, e.working, e.display, e.priority.value)
-        for e in entries(side)
+        for e in entries(book, side)
     ]
 
 

@@ -1,0 +1,60 @@
+"""The prices of an ALO Order and of a Day ISO ALO (Rule 7.31(e)(2) and (e)(3)(D))."""
+
+from exchange.book.order import Order, Place
+from exchange.orders import Priority
+from exchange.prices import below
+from exchange.reasons import Reason
+from exchange.rules.limits import Pricing, at_limit, ceiling, limit_of, never_back
+
+
+def locks_displayed(order: Order) -> bool:
+    """Whether an ALO's limit locks a Priority 2 order (Rule 7.31(e)(2)(B)(i)).
+
+    A sell that the away bid has just reached counts already: this same step makes it Priority 2.
+    """
+    price, contra = -limit_of(order), order.side.contra
+    return contra.levels.has(price, Priority.DISPLAYED) or (
+        price in contra.display.sizes and contra.away.best <= price
+    )
+
+
+def arriving_alo(order: Order) -> Pricing:
+    """Rule 7.31(e)(2)(B) and (C), and (e)(3)(D)(ii) and (iii) for a Day ISO ALO."""
+    limit, terms = limit_of(order), order.terms
+    if not terms.iso:
+        return _alo(order)
+    if locks_displayed(order):
+        return Pricing(below(limit), below(limit), Reason.DAY_ISO_ALO_STEPS_BACK)
+    return at_limit(order, Reason.DAY_ISO_AT_LIMIT)
+
+
+def _alo(order: Order) -> Pricing:
+    limit, away, displayed = limit_of(order), order.side.away.best, not order.terms.hidden
+    # Where (B)(i) and (B)(ii) both apply, the lower price wins.
+    if limit <= away and locks_displayed(order):
+        return Pricing(below(limit), below(limit) if displayed else None, Reason.ALO_STEPS_BACK)
+    if limit >= away:
+        return Pricing(away, below(away) if displayed else None, Reason.ALO_SLIDES)
+    locks = order.side.contra.levels.best == -limit
+    return at_limit(order, Reason.ALO_LOCKS_NON_DISPLAYED if locks else Reason.AT_LIMIT, displayed)
+
+
+def resting_alo(place: Place) -> Pricing:
+    """Rule 7.31(e)(2)(E), which (e)(3)(D)(iv) applies to a Day ISO ALO too."""
+    order, was = place.order, place.working
+    working, display, reason = _alo(order)
+    assert working is not None
+    assert was is not None
+    limit = limit_of(order)
+    if place.display is not None and place.display > ceiling(order) and locks_displayed(order):
+        # Brought down to its new limit, it would lock a displayed sell.
+        return Pricing(below(limit), below(limit), Reason.ALO_STEPS_BACK)
+    if reason is Reason.ALO_STEPS_BACK:
+        # It does not step back for a sell that was displayed after it.
+        working = max(working, min(was, limit))
+    elif reason is Reason.ALO_SLIDES and working < was and display is None:
+        reason = Reason.ALO_FOLLOWS_DOWN
+    elif reason in (Reason.ALO_SLIDES, Reason.ALO_LOCKS_NON_DISPLAYED, Reason.AT_LIMIT):
+        reason = Reason.ALO_MOVES_UP
+    table = Pricing(working, display, reason)
+    return table if display is None else never_back(place, table, Reason.ALO_HOLDS_DISPLAY)

@@ -1,0 +1,96 @@
+"""Which order types and modifiers go together."""
+
+from exchange.orders import OrderType, Terms
+from exchange.reasons import Reason, Refusal
+from exchange.rules.rulebooks import Rulebook
+
+_NDR = "Non-Display Remove"
+_CANCEL = "cancel if repriced"
+_MINIMUM = "Minimum Trade Size"
+_PROACTIVE = "Proactive if Locked/Crossed"
+_NO_MIDPOINT = "No Midpoint Execution"
+_LIMIT_ONLY = ("IOC", "ALO", "ISO", "non-displayed", _NDR, _CANCEL, _MINIMUM)
+_DOES_NOT_ROUTE = (
+    "non-routable",
+    "non-displayed",
+    "MPL",
+    "ALO",
+    "ISO",
+    "Primary Peg",
+    "Market Peg",
+)
+
+# A feature, those that it may not be combined with, and the paragraph that says so.
+_EXCLUSIONS = (
+    ("reserve", ("ALO", "IOC", "MPL", "ISO", "non-displayed"), Reason.INVALID_RESERVE),
+    ("reserve", ("Market Order", "Market Peg"), Reason.INVALID_RESERVE),
+    ("non-displayed", ("IOC",), Reason.INVALID_NON_DISPLAYED),
+    ("MPL-IOC", ("ALO", _NDR), Reason.INVALID_MPL_IOC),
+    ("ALO", ("IOC",), Reason.INVALID_COMBINATION),
+    ("ISO", ("MPL", "non-displayed"), Reason.INVALID_COMBINATION),
+    ("MPL", ("non-displayed", _NO_MIDPOINT), Reason.INVALID_COMBINATION),
+    ("routable", (*_DOES_NOT_ROUTE, _MINIMUM), Reason.INVALID_COMBINATION),
+    (_PROACTIVE, (*_DOES_NOT_ROUTE, "IOC", "Market Order"), Reason.INVALID_COMBINATION),
+    (_NDR, ("IOC", "ISO"), Reason.INVALID_COMBINATION),
+    (_CANCEL, ("IOC", "MPL", "non-displayed"), Reason.INVALID_COMBINATION),
+    ("Market Order", (*_LIMIT_ONLY, "non-routable", _NO_MIDPOINT), Reason.INVALID_COMBINATION),
+    ("Inside Limit", (*_LIMIT_ONLY, "non-routable"), Reason.INVALID_COMBINATION),
+    ("Primary Peg", _LIMIT_ONLY, Reason.INVALID_COMBINATION),
+    ("Market Peg", _LIMIT_ONLY, Reason.INVALID_COMBINATION),
+)
+
+
+def bad_combination(terms: Terms, rulebook: Rulebook) -> Refusal | None:
+    features = _features(terms)
+    if not features:
+        return None
+    for feature, excluded, reason in _EXCLUSIONS:
+        if feature in features:
+            for other in excluded:
+                if other in features:
+                    return Refusal(reason, f"{feature} with {other}")
+    if terms.ndr and terms.alo and "MPL" in features and rulebook.ndr_removes_any_alo:
+        return Refusal(Reason.MPL_ALO_WITH_NDR)
+    detail = _misplaced_modifier(terms, is_mpl="MPL" in features)
+    return None if detail is None else Refusal(Reason.INVALID_COMBINATION, detail)
+
+
+def _misplaced_modifier(terms: Terms, is_mpl: bool) -> str | None:
+    """A modifier that needs a kind of order that this one is not."""
+    if terms.ndr and not is_mpl:
+        if terms.alo:
+            return f"{_NDR} with ALO"
+        if not (terms.hidden or terms.non_routable):
+            return f"{_NDR} on a routable order"
+    if terms.cancel_if_repriced and not terms.alo:
+        if terms.iso:
+            return f"{_CANCEL} on an ISO without ALO"
+        if not terms.non_routable:
+            return f"{_CANCEL} on a routable order"
+    if terms.minimum is not None and not (is_mpl or terms.ioc or (terms.hidden and not terms.alo)):
+        return f"{_MINIMUM} on other than an IOC, MPL or Non-Displayed Limit Order"
+    return None
+
+
+def _features(terms: Terms) -> set[str]:
+    present = {
+        "MPL": terms.type is OrderType.MPL,
+        "MPL-IOC": terms.type is OrderType.MPL and terms.ioc,
+        "Market Order": terms.type is OrderType.MARKET,
+        "Inside Limit": terms.type is OrderType.INSIDE_LIMIT,
+        "Primary Peg": terms.type is OrderType.PRIMARY_PEG,
+        "Market Peg": terms.type is OrderType.MARKET_PEG,
+        "reserve": terms.show is not None,
+        "non-displayed": terms.hidden,
+        "IOC": terms.ioc,
+        "ALO": terms.alo,
+        "ISO": terms.iso,
+        "routable": terms.routable,
+        "non-routable": terms.non_routable,
+        _NDR: terms.ndr,
+        _CANCEL: terms.cancel_if_repriced,
+        _NO_MIDPOINT: terms.no_midpoint,
+        _MINIMUM: terms.minimum is not None,
+        _PROACTIVE: terms.proactive,
+    }
+    return {feature for feature, is_present in present.items() if is_present}

@@ -1,0 +1,64 @@
+"""How far an order may go: its limit, the bands, the short sale price test, and its own display."""
+
+from typing import NamedTuple
+
+from exchange.book.order import Kind, Order, Place
+from exchange.orders import Side
+from exchange.prices import UNBOUNDED, Price, below
+from exchange.reasons import Reason
+
+
+class Pricing(NamedTuple):
+    working: Price | None
+    display: Price | None
+    reason: Reason
+
+
+def limit_of(order: Order) -> Price:
+    """The limit, or the upper band if that is lower (Rule 7.11(a)(5)), or the price test's."""
+    side = order.side
+    limit = min(order.limit, side.band, order.routed_price)
+    # The midpoint is above the NBB, so an MPL Order needs no more than its own rule.
+    if side.short_sale_test and is_restricted(order) and order.kind is not Kind.MPL:
+        return limit if side.pbo == UNBOUNDED else min(limit, below(side.pbo))
+    return limit
+
+
+def is_restricted(order: Order) -> bool:
+    """Whether it may neither take nor be displayed at or below the NBB (Rule 7.16(f))."""
+    return order.side.short_sale_test and order.terms.side is Side.SHORT
+
+
+def at_limit(order: Order, reason: Reason, displayed: bool = True) -> Pricing:
+    limit = limit_of(order)
+    return Pricing(limit, limit if displayed else None, _what_limits(order, limit) or reason)
+
+
+def _what_limits(order: Order, limit: Price) -> Reason | None:
+    if limit == order.limit:
+        return None
+    if limit == order.side.band:
+        return Reason.AT_BAND
+    return Reason.AT_ROUTED_PRICE if limit == order.routed_price else Reason.SHORT_SALE_PRICE
+
+
+def ceiling(order: Order) -> Price:
+    """The highest display price that an order may keep.
+
+    A short sale that was displayed above the NBB during the price test keeps its price.
+    """
+    side = order.side
+    return limit_of(order) if is_restricted(order) and order in side.newly_short else side.band
+
+
+def never_back(place: Place, table: Pricing, reason: Reason) -> Pricing:
+    """A displayed order holds its display price when an away market locks or crosses it."""
+    assert place.display is not None
+    assert table.working is not None
+    assert table.display is not None
+    held = min(place.display, ceiling(place.order))
+    if held <= table.display:
+        return table
+    if held < place.display:
+        reason = _what_limits(place.order, held) or reason
+    return Pricing(max(held, table.working), held, reason)

@@ -1,0 +1,43 @@
+"""Trading collars and limit order price protection (Rule 7.31(a)(1)(B) and (a)(2)(B))."""
+
+from exchange.book.book import Book
+from exchange.book.side import BookSide
+from exchange.orders import Terms
+from exchange.prices import (
+    CENT,
+    DOLLAR,
+    MAX_PRICE,
+    SUB_PENNY,
+    UNBOUNDED,
+    Price,
+    below,
+    format_price,
+)
+from exchange.reasons import Reason, Refusal
+
+
+def _threshold(side: BookSide, reference: Price) -> Price:
+    """The signed price that is too far beyond an unsigned reference."""
+    percent = 10 if reference <= 25 * DOLLAR else 5 if reference <= 50 * DOLLAR else 3
+    return reference * side.sign + max(15 * CENT, -(-reference * percent // 100))
+
+
+def collared_limit(book: Book, side: BookSide) -> Price:
+    """A Market Order's limit. It is fixed on arrival, or its own trades would carry it along."""
+    furthest = MAX_PRICE if side is book.buys else -SUB_PENNY
+    reference = book.last_sale or book.listing.prior_close
+    return furthest if reference is None else min(furthest, below(_threshold(side, reference)))
+
+
+def too_far_through(book: Book, terms: Terms) -> Refusal | None:
+    side = book.side(terms.side)
+    reference = book.last_sale or book.listing.prior_close
+    if side.pbo != UNBOUNDED:
+        reference = abs(side.pbo)
+    if terms.limit is None or reference is None:
+        return None
+    threshold = _threshold(side, reference)
+    if terms.limit * side.sign < threshold:
+        return None
+    bound = f"{'below' if side is book.buys else 'above'} {format_price(abs(threshold))}"
+    return Refusal(Reason.PRICE_PROTECTION, f"at {format_price(reference)} it must be {bound}")

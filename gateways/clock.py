@@ -1,0 +1,96 @@
+"""The venue's clock: which part of the day it is in New York."""
+
+import asyncio
+import re
+import time
+from collections.abc import Callable
+from datetime import datetime
+from datetime import time as time_of_day
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import structlog
+
+from exchange.commands import SetPhase
+from exchange.orders import Phase
+from gateways.textfiles import quoted
+from gateways.venue import Venue
+
+NEW_YORK = ZoneInfo("America/New_York")
+CORE_OPENS = time_of_day(9, 30)
+
+Mode = Literal["always-open", "wall", "manual"]
+
+_PHASES = (
+    (time_of_day(20, 0), Phase.CLOSED),
+    (time_of_day(16, 0), Phase.LATE),
+    (CORE_OPENS, Phase.CORE),
+    (time_of_day(7, 0), Phase.EARLY),
+    (time_of_day(6, 30), Phase.ENTRY),
+)
+
+log = structlog.get_logger()
+
+
+def phase_at(moment: time_of_day) -> Phase:
+    return next((phase for begins, phase in _PHASES if moment >= begins), Phase.CLOSED)
+
+
+def parse_time_of_day(text: str) -> time_of_day:
+    match = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(\.[0-9]+)?)?", text)
+    if match is None:
+        raise ValueError(f"{quoted(text)} is not a time of day: write it like 09:30 or 16:00:00")
+    return time_of_day(int(match[1]), int(match[2]), int(match[3] or 0))
+
+
+class Clock:
+    def __init__(self, venue: Venue, mode: Mode, seconds: Callable[[], float] = time.time) -> None:
+        self._venue = venue
+        self.mode = mode
+        self._seconds = seconds
+        self._date, self._manual = self._wall().date().isoformat(), CORE_OPENS
+        with venue.turn():
+            saved = venue.day.store.state("clock", tuple[str, time_of_day])
+            self._date, self._manual = saved or (self._date, self._manual)
+            self._save()
+            venue.on_new_day.append(self._begin_day)
+            self.advance()
+
+    @property
+    def time(self) -> time_of_day:
+        return self._manual if self.mode == "manual" else self._wall().time().replace(microsecond=0)
+
+    def set(self, moment: time_of_day) -> None:
+        """Within a turn."""
+        self._manual = moment
+        self._save()
+        self.advance()
+
+    def advance(self) -> None:
+        """Within a turn: tell the venue if a new day or a new part of it has begun."""
+        if self.mode == "wall" and self._wall().date().isoformat() != self._date:
+            self._enter(Phase.CLOSED)
+            self._venue.start_new_day()
+        self._enter(Phase.CORE if self.mode == "always-open" else phase_at(self.time))
+
+    async def run(self) -> None:
+        while self.mode == "wall":
+            await asyncio.sleep(1 - self._seconds() % 1)
+            with self._venue.turn():
+                self.advance()
+
+    def _enter(self, phase: Phase) -> None:
+        if phase is not self._venue.day.sequencer.tape.phase:
+            log.info("the clock has moved", phase=phase.name.lower())
+            self._venue.submit(SetPhase(phase))
+
+    def _wall(self) -> datetime:
+        return datetime.fromtimestamp(self._seconds(), NEW_YORK)
+
+    def _begin_day(self) -> None:
+        self._date = self._wall().date().isoformat()
+        self._save()
+        self.advance()
+
+    def _save(self) -> None:
+        self._venue.day.remember("clock", (self._date, self._manual))
