@@ -105,7 +105,7 @@ CITATIONS = {
     R.SESSION_NOT_BEGUN: _read("7.34(b)", "an IOC order or an ISO cannot wait for its session"),
     R.CORE_ONLY: _unverified("7.34(c)", "Market and Pegged Orders are for the core session only"),
     R.AT_LIMIT: _unverified("7.31(a)(2)", "that is its limit"),
-    R.AT_BAND: _filed("7.11(a)(5)", "its limit of {limit} is beyond the {upper} price band"),
+    R.AT_BAND: _filed("7.11(a)(5)", "it may not go beyond the {upper} price band"),
     R.SLIDES: _filed("7.31(e)(1)(A)(ii)(a)", _SLIDES),
     R.FOLLOWS_AWAY: _filed("7.31(e)(1)(A)(ii)(b)", "the away {offer} has moved to {away}"),
     R.HOLDS_DISPLAY: _filed("7.31(e)(1)(A)(ii)(c)", _HOLDS),

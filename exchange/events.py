@@ -103,6 +103,7 @@ class AwayFilled(_OrderEvent, frozen=True):
 
 
 class Returned(_OrderEvent, frozen=True):
+    deal_id: int
     market: str
     quantity: int
 

@@ -61,7 +61,9 @@ def answer_route(book: Book, deal_id: int, filled: int) -> None:
         book.last_sale = route.price
         book.fill(order, filled)
     if returned:
-        book.emit(Returned(Reason.AWAY_RETURNS, book.quotes, order.id, route.market, returned))
+        book.emit(
+            Returned(Reason.AWAY_RETURNS, book.quotes, order.id, deal_id, route.market, returned)
+        )
         # A market that returns shares has no more at that price, so we do not ask it again.
         order.side.away.withdraw(route.market, route.price * order.side.sign)
         if order.terms.ioc:

@@ -44,7 +44,7 @@ def test_the_pbbo_is_the_best_of_several_markets(exchange):
 
 
 def test_each_symbol_has_its_own_book(exchange):
-    send(exchange, "A buy 100 IBM @ 10.01", "B sell 100 KO @ 10.01")
+    send(exchange, "A buy 100 IBM @ 10.01", "B sell 100 KO @ 62")
     assert exchange.names("bids") == ["A"]
     assert [entry["cl_ord_id"] for entry in exchange.book("KO")["asks"]] == ["B"]
 

@@ -1,0 +1,86 @@
+"""All order types at once, with delayed routing, under every rulebook."""
+
+from collections import Counter
+from random import Random
+
+import msgspec
+import pytest
+
+from exchange.citations import CITATIONS
+from exchange.explanations import Narrator
+from exchange.orders import Listing
+from exchange.prices import parse_price
+from exchange.reasons import Reason
+from exchange.rules.rulebooks import RULEBOOKS
+from exchange.sequencer import Sequencer
+from exchange.snapshots import book_state, order_state, restore, sequencer_state
+from tests.support.auditor import Auditor
+from tests.support.order_flow import SYMBOL, OrderFlow
+
+CENTRES = [parse_price(text) for text in ("10.00", "10.00", "1.00", "0.50", "0.0003")]
+MUST_HAPPEN = """
+TAKES ISO_TAKES ALO_TAKES MPL_TAKES MPL_ALO_TAKES NON_DISPLAYED_REMOVES ROUTES PROACTIVE_ROUTES
+AWAY_RETURNS WAITS_FOR_ROUTES AT_BAND COLLARED AT_ROUTED_PRICE PRIMARY_PEG_FROZEN MARKET_PEGGED
+SHORT_SALE_PRICE BELOW_MINIMUM SELF_TRADE CANCELLED_BY_HALT EXPIRED WAITS_FOR_SESSION REPLENISHES
+"""
+
+
+def new_sequencer(rulebook):
+    return Sequencer(RULEBOOKS[rulebook], [Listing(SYMBOL)])
+
+
+def audited_run(rulebook, seed, length=400):
+    auditor, random = Auditor(new_sequencer(rulebook)), Random(f"{rulebook} {seed}")
+    flow, centre = OrderFlow(random, auditor.sequencer), random.choice(CENTRES)
+    steps = []
+    for _ in range(length):
+        command = flow.command(centre)
+        steps.append((command, auditor.apply(command)))
+    return auditor.seen, steps
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS)
+def test_the_invariants_hold(rulebook):
+    seen = sum((audited_run(rulebook, seed)[0] for seed in range(60)), Counter())
+    assert [reason for reason in MUST_HAPPEN.split() if not seen[reason]] == []
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_same_commands_give_the_same_events(seed):
+    sequencer = new_sequencer("national-2024")
+    for command, events in audited_run("national-2024", seed)[1]:
+        assert sequencer.apply(command) == events
+
+
+def through_bytes(state):
+    return msgspec.msgpack.decode(msgspec.msgpack.encode(state), type=type(state))
+
+
+@pytest.mark.parametrize("rulebook", ["national-2024", "national-2020"])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_restored_book_goes_on_as_the_original_does(rulebook, seed):
+    sequencer = new_sequencer(rulebook)
+    for command, events in audited_run(rulebook, seed)[1]:
+        assert sequencer.apply(command) == events
+        book = sequencer.books[SYMBOL]
+        orders = [through_bytes(order_state(order)) for order in book.orders.values()]
+        books = [through_bytes(book_state(book))]
+        sequencer = restore(through_bytes(sequencer_state(sequencer)), books, orders)
+
+
+def test_every_reason_has_a_citation():
+    assert CITATIONS.keys() == set(Reason)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_event_of_an_order_is_told_in_a_whole_sentence(seed):
+    events = [event for _, step in audited_run("national-2024", seed, 200)[1] for event in step]
+    untold = {id(event) for event in events}
+    for order_id in range(1, 201):
+        narrator = Narrator(order_id, RULEBOOKS["national-2024"], str)
+        for event in events:
+            if sentence := narrator.tell(event):
+                untold.discard(id(event))
+                assert "{" not in sentence.text
+                assert " none" not in sentence.text
+    assert [event for event in events if id(event) in untold] == []
