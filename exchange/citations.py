@@ -72,6 +72,7 @@ CITATIONS = {
     R.UNSUPPORTED: _read("", "not supported"),
     R.INVALID_FIELD: _read("", "invalid field"),
     R.DUPLICATE_ID: _read("", "duplicate ClOrdID"),
+    R.MPID_BLOCKED: _read("", "the MPID is blocked"),
     R.UNKNOWN_SYMBOL: _read("", "the symbol is not listed here"),
     R.INVALID_QUANTITY: _read("7.31", "invalid quantity"),
     R.INVALID_PRICE: _read("7.31(a)(2)", "invalid limit price"),
@@ -218,6 +219,10 @@ CITATIONS = {
         "7.18", "it locked or crossed an away quote when trading resumed"
     ),
     R.EXPIRED: _unverified("7.34(b)", "its last trading session has ended"),
+    R.BULK_CANCEL: _read("", "a bulk cancel took it"),
+    R.CANCEL_ON_DISCONNECT: _read("", "its session disconnected, with cancel on disconnect on"),
+    R.BUSTED: _read("", "the exchange busted the trade"),
+    R.INVALID_BULK_CANCEL: _read("", "invalid bulk cancel"),
     R.UNKNOWN_ORDER: _read("", "unknown order"),
     R.STALE_ID: _read("", "that is not the order's current ClOrdID"),
     R.TOO_LATE: _read("", "too late: the order is already done"),

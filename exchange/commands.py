@@ -30,6 +30,25 @@ class Cancel(_Command, frozen=True):
     order_id: int
 
 
+class CancelAll(_Command, frozen=True):
+    """Ends these orders together, so that none can trade because another has gone."""
+
+    symbol: str
+    order_ids: tuple[int, ...]
+    reason: Reason
+
+
+class Bust(_Command, frozen=True):
+    """Undoes a trade for its parties. The book does not change."""
+
+    deal_id: int
+    quantity: int
+    price: Price
+    taker_id: int
+    provider_id: int | None
+    away_market: str | None
+
+
 class Replace(_Command, frozen=True):
     """`terms.quantity` is the new total, filled shares included."""
 
@@ -100,6 +119,7 @@ class Configure(_Command, frozen=True):
 
 BookCommand = (
     Cancel
+    | CancelAll
     | Replace
     | AwayQuote
     | SetAwayQuotes
@@ -109,4 +129,4 @@ BookCommand = (
     | SetHalt
     | SetShortSaleTest
 )
-Command = NewOrder | RefusedOrder | BookCommand | SetPhase | Configure
+Command = NewOrder | RefusedOrder | Bust | BookCommand | SetPhase | Configure

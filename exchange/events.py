@@ -102,6 +102,14 @@ class AwayFilled(_OrderEvent, frozen=True):
     price: Price
 
 
+class Busted(_OrderEvent, frozen=True):
+    deal_id: int
+    quantity: int
+    price: Price
+    took: bool
+    away_market: str | None
+
+
 class Returned(_OrderEvent, frozen=True):
     deal_id: int
     market: str
@@ -153,6 +161,7 @@ OrderEvent = (
     | PassedOver
     | Routed
     | AwayFilled
+    | Busted
     | Returned
     | Cancelled
     | Decremented

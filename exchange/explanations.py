@@ -124,6 +124,8 @@ class Narrator:
             case e.AwayFilled():
                 self._open -= event.quantity
                 return f"filled {_lot(event)} on {event.market}:"
+            case e.Busted():
+                return f"no longer has its fill of {_lot(event)}:"
             case e.Returned():
                 return f"got {event.quantity} back from {event.market}:"
             case e.Decremented():
@@ -162,7 +164,7 @@ def _why_not(book: Book, place: Place, contra: Place) -> Reason:
     return judge(book, *turns(buy, sell)[0], arriving=False).reason
 
 
-def _lot(event: e.Traded | e.Routed | e.AwayFilled | e.Decremented) -> str:
+def _lot(event: e.Traded | e.Routed | e.AwayFilled | e.Busted | e.Decremented) -> str:
     return f"{event.quantity} at {format_price(event.price)}"
 
 

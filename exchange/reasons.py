@@ -27,6 +27,7 @@ class Reason(StrEnum):
     UNSUPPORTED = auto()
     INVALID_FIELD = auto()
     DUPLICATE_ID = auto()
+    MPID_BLOCKED = auto()
     UNKNOWN_SYMBOL = auto()
     INVALID_QUANTITY = auto()
     INVALID_PRICE = auto()
@@ -135,9 +136,13 @@ class Reason(StrEnum):
     REPLACED_IN_HALT = auto()
     LOCKS_ON_RESUMPTION = auto()
     EXPIRED = auto()
+    BULK_CANCEL = auto()
+    CANCEL_ON_DISCONNECT = auto()
+    BUSTED = auto()
 
     # Cancel or replace refused
     UNKNOWN_ORDER = auto()
+    INVALID_BULK_CANCEL = auto()
     STALE_ID = auto()
     TOO_LATE = auto()
     REQUEST_PENDING = auto()

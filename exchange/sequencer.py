@@ -7,7 +7,9 @@ from exchange.book.book import Book, Tape
 from exchange.commands import (
     AwayQuote,
     BookCommand,
+    Bust,
     Cancel,
+    CancelAll,
     Command,
     Configure,
     NewOrder,
@@ -21,7 +23,7 @@ from exchange.commands import (
     SetPhase,
     SetShortSaleTest,
 )
-from exchange.events import Event, Rejected
+from exchange.events import Busted, Event, Rejected
 from exchange.orders import Listing
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
@@ -52,6 +54,11 @@ class Sequencer:
                     events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
             case RefusedOrder(reason, detail):
                 events.append(Rejected(reason, Quotes(), self.number, detail))
+            case Bust(deal_id, quantity, price, taker_id, provider_id, away_market):
+                for order_id, took in ((taker_id, True), (provider_id, False)):
+                    if order_id is not None:
+                        trade = deal_id, quantity, price, took, away_market
+                        events.append(Busted(Reason.BUSTED, Quotes(), order_id, *trade))
             case SetPhase(phase):
                 self.tape.phase = phase
                 for book in self.books.values():
@@ -71,6 +78,8 @@ class Sequencer:
                 book.sells.away.update(market, None if bid is None else -bid, bid_size)
             case Cancel(_, order_id):
                 amending.cancel(book, order_id)
+            case CancelAll(_, order_ids, reason):
+                amending.cancel_all(book, order_ids, reason)
             case Replace(_, order_id, terms):
                 amending.replace(book, order_id, self.number, terms)
             case RouteAnswer(_, deal_id, filled):

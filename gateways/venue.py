@@ -6,19 +6,23 @@ only then written to clients.
 
 import asyncio
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import structlog
 
-from exchange.commands import Command, Configure, NewOrder, RefusedOrder, RouteAnswer
+from exchange.commands import CancelAll, Command, Configure, NewOrder, RefusedOrder, RouteAnswer
 from exchange.events import Routed
-from exchange.orders import Listing
+from exchange.orders import Listing, Terms
+from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.errors import UserError
 from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.chains import Ticket
+from gateways.fix.dispatch import Dispatcher
+from gateways.fix.pillar.protections import LockOut
+from gateways.fix.pillar.settings import PillarSettings
 from gateways.fix.reports import Report
 from gateways.fix.session import Session
 from gateways.fix.settings import SessionSettings
@@ -39,15 +43,19 @@ class Venue:
         listings: Iterable[Listing],
         sessions: Iterable[SessionSettings],
         routing: RoutingSettings,
+        pillar: PillarSettings,
     ) -> None:
         self._folder = folder
         self.rulebook = rulebook
         self.listings = tuple(listings)
         self.routing = routing
+        self.pillar = pillar
         self._changed: dict[Session, None] = {}
         self.sessions = {
-            each.comp_id: Session(each, rulebook.mic, self._changed.setdefault) for each in sessions
+            each.comp_id: Session(each, rulebook.mic, self._changed.setdefault, self._on_disconnect)
+            for each in sessions
         }
+        self._dispatcher = Dispatcher(self.sessions, rulebook, pillar)
         self.writers: dict[Session, Callable[[], None]] = {}
         """What to call once a session's messages are committed."""
         self.on_new_day: list[Callable[[], None]] = []
@@ -61,6 +69,9 @@ class Venue:
         latest = latest_day(self._folder.path)
         with self.turn():
             self._open_day(latest + 1 if new_day else latest or 1)
+            for session in self.sessions.values():
+                self._on_disconnect(session)
+                session.forget_overrides()
         if self.failure.done():
             raise self.failure.result()
 
@@ -107,7 +118,24 @@ class Venue:
 
     def report(self, report: Report) -> None:
         """Send what no event caused, such as the answer to a status request."""
-        self.day.reporter.send(report, self.now)
+        self._dispatcher.send(report, self.now)
+
+    def cancel_all(
+        self,
+        is_chosen: Callable[[Ticket, Terms], bool],
+        reason: Reason,
+        request: Ticket | None = None,
+    ) -> None:
+        """IOC orders are spared: they end by themselves as soon as their routes are answered."""
+        by_symbol: dict[str, list[int]] = defaultdict(list)
+        for ticket in self.day.blotter.tickets.values():
+            terms = ticket.terms
+            if ticket.leaves and terms is not None and not terms.ioc and is_chosen(ticket, terms):
+                by_symbol[terms.symbol].append(ticket.order_id)
+                if request is not None and request.session == ticket.session:
+                    self.day.blotter.change(ticket.order_id).bulk_cancel = request.cl_ord_id
+        for symbol, order_ids in by_symbol.items():
+            self.submit(CancelAll(symbol, tuple(order_ids), reason))
 
     def reset_session(self, session: Session) -> None:
         if session.link is not None:
@@ -115,6 +143,7 @@ class Venue:
                 "the sequence numbers are being reset: log on again with 1", self.now
             )
         session.reset()
+        session.lock_out = LockOut()
 
     def start_new_day(self) -> None:
         for session in self.sessions.values():
@@ -127,11 +156,17 @@ class Venue:
             for callback in self.on_new_day:
                 callback()
 
+    def _on_disconnect(self, session: Session) -> None:
+        if session.options.cancel_on_disconnect:
+            self.cancel_all(
+                lambda ticket, _: ticket.session == session.comp_id, Reason.CANCEL_ON_DISCONNECT
+            )
+
     def _open_day(self, number: int) -> None:
         self._day_number = number
         store = self._folder.open(number)
         try:
-            self.day = Day(number, store, self.rulebook, self.listings, self.sessions)
+            self.day = Day(number, store, self.listings, self._dispatcher)
         except BaseException:
             store.close()
             raise

@@ -21,6 +21,13 @@ def cancel(book: Book, order_id: int) -> None:
         _cancel(book, order, Reason.REQUESTED)
 
 
+def cancel_all(book: Book, order_ids: tuple[int, ...], reason: Reason) -> None:
+    for order_id in order_ids:
+        order = book.orders.get(order_id)
+        if order is not None and order.ending is None:
+            end(book, order, reason)
+
+
 def _cancel(book: Book, order: Order, reason: Reason) -> None:
     if order.routed:
         book.emit(RequestPending(Reason.WAITS_FOR_ROUTES, book.quotes, order.id))

@@ -13,7 +13,7 @@ from exchange.prices import format_price
 from gateways.cli.logs import configure_logs
 from gateways.cli.options import Config, FixPort, HttpPort, RulebookName, http_url
 from gateways.cli.server import Server, run_loop, running
-from gateways.cli.settings import Settings, load_settings
+from gateways.cli.settings import EXAMPLE_PILLAR_SESSION, Settings, load_settings
 from gateways.errors import StoppedError
 
 _SHOWN = 12
@@ -75,13 +75,22 @@ def _banner(server: Server) -> str:
     ]
     if server.token is not None and settings.http.token is None:
         lines.append(f"  Token    {server.token} (made for this run: set http.token to keep one)")
-    rows = [("SenderCompID", "TargetCompID", "BeginString", "Dialect", "Password")]
+    rows = [("SenderCompID", "TargetCompID", "BeginString", "Dialect", "MPID", "Password")]
     for each in settings.sessions[:_SHOWN]:
         session = server.venue.sessions[each.comp_id]
         dialect = session.dialect
         password = "as set" if each.password else "none"
+        if each is EXAMPLE_PILLAR_SESSION:
+            password = "secret (the built-in example's)"
         rows.append(
-            (each.comp_id, session.exchange_comp_id, dialect.begin_string, dialect.name, password)
+            (
+                each.comp_id,
+                session.exchange_comp_id,
+                dialect.begin_string,
+                dialect.name,
+                next(iter(each.mpids), "-"),
+                password,
+            )
         )
     lines += ["", *("  " + " ".join(f"{cell:<13}" for cell in row).rstrip() for row in rows)]
     if len(settings.sessions) > _SHOWN:

@@ -59,7 +59,14 @@ async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Se
         folder = DataFolder(settings.data_dir, settings.fsync)
         stack.callback(folder.close)
         rulebook = RULEBOOKS[settings.rulebook]
-        venue = Venue(folder, rulebook, settings.listings, settings.all_sessions, settings.routing)
+        venue = Venue(
+            folder,
+            rulebook,
+            settings.listings,
+            settings.all_sessions,
+            settings.routing,
+            settings.pillar,
+        )
         stack.callback(venue.close)
         venue.open(new_day)
 

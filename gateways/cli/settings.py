@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator
 
 from exchange.orders import Listing
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, RULEBOOKS
@@ -17,6 +17,7 @@ from gateways.control.settings import HttpSettings
 from gateways.errors import UserError
 from gateways.feed.away_markets import RoutingSettings
 from gateways.feed.settings import FeedSettings
+from gateways.fix.pillar.settings import PillarSettings
 from gateways.fix.settings import FixSettings, SessionSettings
 from gateways.models import Choice, Given, Model, Symbol
 from gateways.spelling import unknown
@@ -28,6 +29,11 @@ ORDER_SESSION = SessionSettings(
     comp_id="CLI", dialect="fix44", reset_on_logon=True, report_reprices=True, loopback_only=True
 )
 """The session of `pillarsim order`. It has no password, so only this machine may use it."""
+
+EXAMPLE_PILLAR_SESSION = SessionSettings(
+    comp_id="PILLAR1", dialect="pillar", password=SecretStr("secret"), mpids=("ABCD",)
+)
+"""The dialect demands a password, so this one has the one that the manual gives."""
 
 
 class SymbolSettings(Model):
@@ -45,6 +51,7 @@ class Settings(Model):
     http: HttpSettings = HttpSettings()
     feed: FeedSettings = FeedSettings()
     routing: RoutingSettings = RoutingSettings()
+    pillar: PillarSettings = PillarSettings()
     symbols: tuple[SymbolSettings, ...] = Field(
         default=tuple(
             SymbolSettings.model_validate({"name": name, "prior_close": close})
@@ -57,6 +64,7 @@ class Settings(Model):
             SessionSettings(comp_id="CLIENT1"),
             SessionSettings(comp_id="CLIENT2"),
             SessionSettings(comp_id="CLIENT44", dialect="fix44"),
+            EXAMPLE_PILLAR_SESSION,
         ),
         max_length=1000,
     )
@@ -78,6 +86,15 @@ class Settings(Model):
         if count > 1:
             raise ValueError(f"{name} is listed more than once")
         return entries
+
+    @field_validator("sessions")
+    @classmethod
+    def _copies_exist(cls, sessions: tuple[SessionSettings, ...]) -> tuple[SessionSettings, ...]:
+        known = [each.comp_id for each in (*sessions, ORDER_SESSION)]
+        for copied in (name for each in sessions for name in each.copy_sessions):
+            if copied not in known:
+                raise ValueError(f"copy_sessions has an {unknown('session', copied, known)}")
+        return sessions
 
     @property
     def listings(self) -> list[Listing]:

@@ -2,16 +2,18 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, HTTPException, Query, Request
+from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from gateways.control import orders, symbols
-from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer, iso_time
+from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
 from gateways.fix.message import printable
 from gateways.fix.session import Session
+from gateways.fix.timestamps import iso_time
+from gateways.journal.records import Trade
 
 MAX_TRADES = 10_000
 
@@ -56,10 +58,23 @@ async def get_trades(
     symbol = None if symbol is None else control.book(symbol).symbol
     with control.turn():
         trades = control.venue.day.store.trades(symbol, after, limit)
-    return [
-        TradeAnswer.model_validate({**trade._asdict(), "id": number, "time": iso_time(trade.time)})
-        for number, trade in trades
-    ]
+    return [_trade(*each) for each in trades]
+
+
+@router.post("/api/trades/{trade_id}/bust")
+async def bust_trade(
+    control: Context, trade_id: Annotated[int, Path(ge=1, lt=2**63)]
+) -> TradeAnswer:
+    day = control.venue.day
+    with control.turn():
+        trade = dict(day.store.trades(None, trade_id - 1, 1)).get(trade_id)
+    if trade is None:
+        raise HTTPException(404, "there is no such trade today: see GET /api/trades")
+    if trade.busted:
+        raise HTTPException(409, "that trade is already busted")
+    with control.turn():
+        day.bust(trade_id, trade, control.venue.now)
+    return _trade(trade_id, trade._replace(busted=True))
 
 
 @router.get("/api/sessions")
@@ -97,12 +112,18 @@ async def put_clock(control: Context, body: ClockBody) -> ClockAnswer:
     return await get_clock(control)
 
 
+def _trade(trade_id: int, trade: Trade) -> TradeAnswer:
+    return TradeAnswer.model_validate(
+        {**trade._asdict(), "id": trade_id, "time": iso_time(trade.time)}
+    )
+
+
 def _session(session: Session) -> SessionAnswer:
     return SessionAnswer(
         comp_id=session.comp_id,
         exchange_comp_id=session.exchange_comp_id,
         dialect=session.dialect.name,
         logged_on=session.link is not None,
-        next_in=session.numbers.next_in,
-        next_out=session.numbers.next_out,
+        next_in=session.state.next_in,
+        next_out=session.state.next_out,
     )

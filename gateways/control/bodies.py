@@ -1,6 +1,5 @@
 """What the control API takes and gives. Prices are strings."""
 
-from datetime import UTC, datetime
 from datetime import time as time_of_day
 from typing import Annotated, Self
 
@@ -9,7 +8,6 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 from exchange.away.quotes import Quotes
 from exchange.events import Part
 from gateways.clock import parse_time_of_day
-from gateways.fix.timestamps import SECOND
 from gateways.models import Given, Model, Quoted, Shown
 
 Size = Annotated[int, Field(ge=0, le=999_999_999)]
@@ -47,10 +45,6 @@ class ClockBody(Model):
 
 class AnswerBody(Model):
     filled: Size
-
-
-def iso_time(time: int) -> str:
-    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
 
 
 class Touch(BaseModel):
@@ -123,6 +117,7 @@ class TradeAnswer(BaseModel):
     provider: str | None
     provider_order_id: int | None
     provider_session: str | None
+    busted: bool
 
 
 class SessionAnswer(BaseModel):

@@ -11,9 +11,9 @@ from gateways.control.bodies import (
     OpenRoute,
     Pbbo,
     Touch,
-    iso_time,
 )
 from gateways.control.context import Context
+from gateways.fix.timestamps import iso_time
 from gateways.journal.history import history
 from gateways.textfiles import quoted
 
@@ -23,13 +23,20 @@ router = APIRouter(prefix="/api")
 @router.get("/orders/{cl_ord_id:path}/explanation")
 async def explain(control: Context, cl_ord_id: str, session: str | None = None) -> Explanation:
     day = control.venue.day
-    comp_ids = control.venue.sessions if session is None else [control.session(session).comp_id]
+    chosen = control.venue.sessions.values() if session is None else [control.session(session)]
+    names = [
+        (each.comp_id, cl_ord_id, scope)
+        for each in chosen
+        for scope in (each.settings.mpids if each.is_pillar else [""])
+    ]
     with control.turn():
-        found = [ticket for each in comp_ids if (ticket := day.blotter.find(each, cl_ord_id))]
+        tickets = filter(None, (day.blotter.find(*name) for name in names))
+        # Within one session, the latest order to have had the ClOrdID is meant.
+        found = list({t.session: t for t in sorted(tickets, key=lambda t: t.order_id)}.values())
     if not found:
         raise HTTPException(404, f"no order has had the ClOrdID {quoted(cl_ord_id)} today")
     if len(found) > 1:
-        sessions = ", ".join(ticket.session for ticket in found)
+        sessions = ", ".join(sorted(ticket.session for ticket in found))
         raise HTTPException(
             409, f"several sessions have used that ClOrdID: choose one of {sessions}"
         )
@@ -42,7 +49,7 @@ async def explain(control: Context, cl_ord_id: str, session: str | None = None) 
         order_id=ticket.order_id,
         symbol=ticket.terms.symbol if ticket.terms else None,
         status=ticket.status.name.lower().replace("_", " "),
-        filled=ticket.filled,
+        filled=ticket.cum_qty,
         open_quantity=ticket.leaves,
         steps=[_step(time, sentence) for time, sentence in told.steps],
         shortened=told.shortened,

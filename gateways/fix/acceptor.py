@@ -5,7 +5,6 @@ import socket
 from contextlib import suppress
 
 from gateways.fix.connection import LINGER, Connection
-from gateways.fix.desk import Desk
 from gateways.fix.settings import FixSettings
 from gateways.fix.timestamps import SECOND
 from gateways.venue import Venue
@@ -20,12 +19,11 @@ class Acceptor:
     def __init__(self, venue: Venue, settings: FixSettings) -> None:
         self._venue = venue
         self._settings = settings
-        self._desk = Desk(venue)
         self._connections: set[Connection] = set()
 
     async def start(self, listener: socket.socket) -> None:
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._venue, self._desk, self._settings, self._connections),
+            lambda: Connection(self._venue, self._settings, self._connections),
             sock=listener,
             backlog=1024,
         )

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from gateways.fix.framing import frame
 from gateways.fix.message import Message, join, printable
+from gateways.fix.pillar.link import session_text
 from gateways.fix.session import Session
 from gateways.fix.timestamps import format_time
 
+_BAD_CREDENTIALS = 5
+_ENDED_BY_GATEWAY = 4
+
 
 class Refusal(NamedTuple):
-    """A peer that has not proved who it is changes nothing in any session."""
+    """A peer that has not proved who it is changes no session's numbers."""
 
     text: str
     """The cause and the remedy, for the log."""
@@ -29,33 +33,51 @@ def admit(
     if session is None or (session.settings.loopback_only and not from_loopback):
         text = f"unknown SenderCompID(49) '{printable(comp_id, 32)}'"
         known = ", ".join(list(sessions)[:8])
-        return Refusal(f"{text}: use one of {known}, or add a session", _logout(first, text, now))
+        reply = _logout(first, [(58, text)], now)
+        return Refusal(f"{text}: use one of {known}, or add a session", reply)
+    if session.is_pillar and _is_locked_out(session, now):
+        return Refusal(f"{comp_id} is {session.lock_out.cause}: wait, or reset the session")
+
+    status = _ENDED_BY_GATEWAY
     if fields[8] != session.dialect.begin_string:
         text = f"BeginString(8) must be {session.dialect.begin_string} for {comp_id}"
     elif fields.get(56) != session.exchange_comp_id:
         text = f"TargetCompID(56) must be {session.exchange_comp_id} for {comp_id}"
+    elif session.is_pillar and fields.get(553) != comp_id:
+        text, status = f"Username(553) must be the SenderCompID, {comp_id}", _BAD_CREDENTIALS
     elif not _has_password(first, session):
-        text = f"wrong or missing Password(554) for {comp_id}"
+        text, status = f"wrong or missing Password(554) for {comp_id}", _BAD_CREDENTIALS
     elif session.link is not None:
         # No reply: a client with two connections might count it against the live one.
         return Refusal(f"{comp_id} is already logged on: close that connection first")
     else:
         return session
-    return Refusal(text, _logout(first, text, now))
+    body: list[tuple[int, object]] = [(58, text)]
+    if session.is_pillar:
+        body = [(58, session_text(text)), (789, session.state.next_in), (1409, status)]
+    return Refusal(text, _logout(first, body, now))
+
+
+def _is_locked_out(session: Session, now: int) -> bool:
+    lock_out = session.lock_out
+    if not lock_out.is_on(now) and lock_out.count("logon attempts", now) and session.link:
+        session.link.log_out(lock_out.cause, now)
+    return lock_out.is_on(now)
 
 
 def _has_password(logon: Message, session: Session) -> bool:
     if session.settings.password is None:
         return True
-    # FIX 4.2 has no Password field, so some clients put it in RawData.
-    given = logon.fields.get(554) or logon.fields.get(96, "")
+    given = logon.fields.get(554, "")
+    if not (given or session.is_pillar):  # FIX 4.2 has no Password, so some clients use RawData.
+        given = logon.fields.get(96, "")
     return compare_digest(
         given.encode("latin-1"), session.settings.password.get_secret_value().encode()
     )
 
 
-def _logout(logon: Message, text: str, now: int) -> bytes:
+def _logout(logon: Message, body: list[tuple[int, object]], now: int) -> bytes:
     """A Logout outside any session's numbering, addressed so that the client will read it."""
     sender, target = (printable(logon.fields.get(tag) or "UNKNOWN", 32) for tag in (56, 49))
-    fields = [(35, "5"), (34, 1), (49, sender), (52, format_time(now)), (56, target), (58, text)]
-    return frame(printable(logon.fields[8], 16), join(fields))
+    header = [(35, "5"), (34, 1), (49, sender), (52, format_time(now)), (56, target)]
+    return frame(printable(logon.fields[8], 16), join([*header, *body]))

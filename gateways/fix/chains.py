@@ -33,6 +33,7 @@ class Request(Struct, array_like=True, gc=False):
     orig_cl_ord_id: str
     echo: str
     route: str
+    is_modify: bool = False
     announced: bool = False
     """Whether the client was told that it is pending."""
 
@@ -47,9 +48,13 @@ class Ticket(Struct, array_like=True, gc=False):
     """The client's own fields that go back on every report."""
     route: str
     """The header fields that every report carries."""
-    terms: Terms | None
+    mpid: str
+    scope: str = ""
+    """With the session, where its ClOrdIDs are unique: Pillar has them by MPID."""
+    terms: Terms | None = None
     leaves: int = 0
     filled: int = 0
+    busted: int = 0
     notional: int = 0
     ended: Status | None = None
     """How it ended, unless by filling."""
@@ -60,6 +65,11 @@ class Ticket(Struct, array_like=True, gc=False):
     """The working and display price as last reported."""
     at_midpoint: bool = False
     cancelled_as: str = ""
+    bulk_cancel: str = ""
+    """The ClOrdID of its own session's bulk cancel, while that takes it."""
+    alias: int | None = None
+    """The OrderID that its latest replenishment ack gave it."""
+    best_price: str = "0"
     faulty_tag: int | None = None
 
     @property
@@ -68,7 +78,7 @@ class Ticket(Struct, array_like=True, gc=False):
             return self.ended
         if self.request is not None and self.request.announced:
             return Status.PENDING_REPLACE if self.request.is_replace else Status.PENDING_CANCEL
-        if not self.filled:
+        if not self.cum_qty:
             return Status.NEW
         return Status.PARTLY_FILLED if self.leaves else Status.FILLED
 
@@ -82,14 +92,23 @@ class Ticket(Struct, array_like=True, gc=False):
         return self.leaves > 0 or self.request is not None
 
     @property
+    def cum_qty(self) -> int:
+        return self.filled - self.busted
+
+    @property
     def average_price(self) -> Price:
-        return (2 * self.notional + self.filled) // (2 * self.filled) if self.filled else 0
+        shares = self.cum_qty
+        return (2 * self.notional + shares) // (2 * shares) if shares else 0
+
+
+Name = tuple[str, str, str]
+"""A session, a ClOrdID and a scope."""
 
 
 class Archive(Protocol):
     def ticket(self, order_id: int) -> Ticket | None: ...
 
-    def order_id(self, session: str, cl_ord_id: str) -> int | None: ...
+    def order_id(self, name: Name) -> int | None: ...
 
 
 class Blotter:
@@ -99,7 +118,7 @@ class Blotter:
         self._archive = archive
         self.tickets = {ticket.order_id: ticket for ticket in open_tickets}
         self._changed: dict[int, Ticket] = {}
-        self._names: dict[tuple[str, str], int] = {}
+        self._names: dict[Name, int] = {}
 
     def add(self, ticket: Ticket) -> None:
         self.tickets[ticket.order_id] = self._changed[ticket.order_id] = ticket
@@ -110,11 +129,11 @@ class Blotter:
 
     def name(self, ticket: Ticket, cl_ord_id: str) -> None:
         """From now on, this ClOrdID finds the order."""
-        self._names[ticket.session, cl_ord_id] = ticket.order_id
+        self._names[ticket.session, cl_ord_id, ticket.scope] = ticket.order_id
 
     def carry_on(self, old: Ticket, order_id: int) -> Ticket:
         """Continue a chain under the new id that a full replace gave it."""
-        new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False)
+        new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False, alias=None)
         old.leaves, old.request, old.ended, old.replaced_by = 0, None, Status.REPLACED, order_id
         self.add(new)
         return new
@@ -122,16 +141,19 @@ class Blotter:
     def get(self, order_id: int) -> Ticket | None:
         return self.tickets.get(order_id) or self._archive.ticket(order_id)
 
-    def find(self, session: str, cl_ord_id: str) -> Ticket | None:
+    def find(self, session: str, cl_ord_id: str, scope: str) -> Ticket | None:
         """The order, as it is now, whose chain has ever had this ClOrdID."""
-        order_id = self._names.get((session, cl_ord_id))
-        order_id = order_id or self._archive.order_id(session, cl_ord_id)
+        name = (session, cl_ord_id, scope)
+        return self.latest(self._names.get(name) or self._archive.order_id(name))
+
+    def latest(self, order_id: int | None) -> Ticket | None:
+        """An order, or the last of those that have replaced it."""
         ticket = None
         while order_id is not None and (ticket := self.get(order_id)) is not None:
             order_id = ticket.replaced_by
         return ticket
 
-    def take_changes(self) -> tuple[list[Ticket], dict[tuple[str, str], int]]:
+    def take_changes(self) -> tuple[list[Ticket], dict[Name, int]]:
         """Hand over the tickets and names to commit, and let go of the finished orders."""
         changed, names = list(self._changed.values()), self._names
         self._changed, self._names = {}, {}

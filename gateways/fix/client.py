@@ -7,7 +7,7 @@ import socket
 import time
 from typing import Self
 
-from exchange.orders import Terms
+from exchange.orders import Side, Terms
 from gateways.fix.client_session import ClientSession, Fields, Reply
 from gateways.fix.dialect import load_dialect
 from gateways.fix.message import printable
@@ -32,28 +32,31 @@ class Client:
         dialect: str = "fix42",
         exchange_comp_id: str = "XCIS",
         password: str | None = None,
+        mpid: str = "ABCD",
         resume: tuple[int, int] | None = None,
         timeout: float = 5.0,
         fields: Fields | None = None,
     ) -> None:
-        """`resume` takes an earlier client's `numbers`. Without it, both start again at 1."""
+        """`resume` takes an earlier client's `numbers`. Without it, both start again at 1,
+        or in the pillar dialect go on from wherever they are. `mpid` is for that dialect.
+        """
         self._timeout = timeout
         self._prefix = secrets.token_hex(3).upper()
         self._counter = itertools.count(1)
         self._instruments: dict[str, Fields] = {}
+        self._mpid = mpid if dialect == "pillar" else None
         header = {8: load_dialect(dialect).begin_string, 49: comp_id, 56: exchange_comp_id}
-        connection = socket.create_connection((host, port), timeout)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._session = ClientSession(connection, header, *(resume or (1, 1)))
-        try:
-            logon = {98: 0, 108: 30, 141: None if resume else "Y", 554: password}
-            self.send("A", {**logon, **(fields or {})})
-            answer = self.receive()
-            if answer[35] != "A":
-                raise ConnectionError(f"logon refused: {printable(answer.get(58, ''), 200)}")
-        except BaseException:
-            self._session.close(0)
-            raise
+        logon: Fields = {98: 0, 108: 30, 141: None if resume else "Y", 554: password}
+        if self._mpid:
+            logon = {**logon, 141: None, 553: comp_id}
+        logon = {**logon, **(fields or {})}
+        answer = self._log_on((host, port), header, logon, resume or (1, 1))
+        if answer[35] == "3" and answer.get(371) == "34" and resume is None:
+            # Pillar lets no client reset the numbers, but its Reject says where they stand.
+            numbers = int(answer[34]) + 1, int(answer[789])
+            answer = self._log_on((host, port), header, logon, numbers)
+        if answer[35] != "A":
+            raise ConnectionError(f"logon refused: {printable(answer.get(58, ''), 200)}")
 
     def __enter__(self) -> Self:
         return self
@@ -109,17 +112,36 @@ class Client:
         """Log out and disconnect."""
         self._session.close(self._timeout)
 
+    def _log_on(
+        self, address: tuple[str, int], header: Fields, logon: Fields, numbers: tuple[int, int]
+    ) -> Reply:
+        connection = socket.create_connection(address, self._timeout)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._session = ClientSession(connection, header, *numbers)
+        answer: Reply = {}
+        try:
+            self.send("A", logon)
+            answer = self.receive()
+        finally:
+            if answer.get(35) != "A":
+                self._session.abandon()
+        return answer
+
     def _new_id(self) -> str:
         return f"{self._prefix}-{next(self._counter)}"
 
     def _order_fields(self, order: str | Terms) -> Fields:
         terms = parse_order(split_words(order)) if isinstance(order, str) else order
-        return {21: 1, **fields_for(terms), 60: format_time(time.time_ns())}
+        own: Fields = {21: 1}
+        if self._mpid:
+            is_short = terms.side in (Side.SHORT, Side.SHORT_EXEMPT)
+            own = {386: 1, 336: 2, 528: "A", 114: "N" if is_short else None}
+        return {**own, **fields_for(terms), 60: format_time(time.time_ns())}
 
     def _request(self, msg_type: str, fields: Fields) -> str:
-        fields = {11: self._new_id(), **fields}
+        fields = {11: self._new_id(), 115: self._mpid, **fields}
         cl_ord_id = str(fields[11])
         if msg_type != "F":
-            self._instruments[cl_ord_id] = {tag: fields.get(tag) for tag in (55, 65, 54)}
+            self._instruments[cl_ord_id] = {tag: fields.get(tag) for tag in (55, 65, 54, 115)}
         self.send(msg_type, fields)
         return cl_ord_id

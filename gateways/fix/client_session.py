@@ -56,7 +56,7 @@ class ClientSession:
         self._lock = threading.RLock()
         self._interval = 0
         self._last_sent = time.monotonic()
-        self._said_logout = False
+        self._logged_on = self._said_logout = False
         self._gap_until = 0
         self._thread = threading.Thread(target=self._read, daemon=True)
         self._thread.start()
@@ -76,6 +76,10 @@ class ClientSession:
             if not self._said_logout:
                 self.send("5", {})
             self._thread.join(timeout)
+        self.abandon()
+
+    def abandon(self) -> None:
+        with suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
         self._thread.join()
         self._socket.close()
@@ -99,12 +103,12 @@ class ClientSession:
     def _on_message(self, message: Reply) -> None:
         number, msg_type = int(message[34]), message[35]
         if msg_type == "A":
-            self._interval = int(message[108])
+            self._logged_on, self._interval = True, int(message[108])
             self.next_in = 1 if message.get(141) == "Y" else self.next_in
         in_turn = number == self.next_in
         if in_turn:
             self.next_in = int(message[36]) if msg_type == "4" else number + 1
-        elif number > self.next_in > self._gap_until:
+        elif number > self.next_in > self._gap_until and self._logged_on:
             self._gap_until = number
             self.send("2", {7: self.next_in, 16: 0})
         # A report that is out of turn comes again in the resend. A session message never does.

@@ -13,6 +13,9 @@ from gateways.fix.desk import Desk
 from gateways.fix.framing import Framer, Garbled
 from gateways.fix.link import Link, State
 from gateways.fix.message import Message
+from gateways.fix.pillar.desk import PillarDesk
+from gateways.fix.pillar.link import PillarLink
+from gateways.fix.pillar.protections import Throttle
 from gateways.fix.settings import FixSettings
 from gateways.fix.timestamps import SECOND
 from gateways.venue import Venue
@@ -28,11 +31,10 @@ log = structlog.get_logger()
 class Connection(asyncio.Protocol):
     _transport: asyncio.Transport
 
-    def __init__(
-        self, venue: Venue, desk: Desk, settings: FixSettings, registry: "set[Connection]"
-    ) -> None:
+    def __init__(self, venue: Venue, settings: FixSettings, registry: "set[Connection]") -> None:
         self._venue = venue
-        self._desk = desk
+        self._desk = Desk(venue)
+        self._throttle: Throttle | None = None
         self._settings = settings
         self._registry = registry
         self._loop = asyncio.get_running_loop()
@@ -121,35 +123,51 @@ class Connection(asyncio.Protocol):
         return bool(idle)
 
     def _take_turn(self) -> None:
-        more = False
+        delay = None
         with self._venue.turn() as now:
-            more = self._read(now)
+            delay = self._read(now)
         if self._transport.is_closing():
             return
-        more = more and self._closed is None
-        if more:
+        more = delay is not None and self._closed is None
+        if more and delay:
+            self._loop.call_later(delay / SECOND, self._take_turn)
+        elif more:
             self._loop.call_soon(self._take_turn)
         if more != self._backlogged:
             self._backlogged = more
             (self._transport.pause_reading if more else self._transport.resume_reading)()
 
-    def _read(self, now: int) -> bool:
-        """Take one turn's messages, and say whether more may be waiting."""
+    def _read(self, now: int) -> int | None:
+        """Take one turn's messages. If more may be waiting, say how soon to take them."""
         for _ in range(MESSAGES_PER_TURN):
-            link = self.link
+            link, throttle = self.link, self._throttle
             if self._closed is not None or (link is not None and link.state is State.CLOSED):
-                return False
+                return None
+            if throttle is not None:
+                if self._framer.is_empty:
+                    throttle.engaged = False
+                elif delay := throttle.delay(now):
+                    throttle.engaged = True
+                    return delay
             found = self._framer.next()
             if found is None:
-                return False
+                return None
             if isinstance(found, Garbled):
                 self._on_garbled(found, now)
             elif link is None:
                 self._on_first(Message(found), now)
             else:
-                for message in link.receive(Message(found), now):
-                    self._desk.handle(link.session, message)
-        return True
+                self._on_message(link, Message(found), now)
+        return 0
+
+    def _on_message(self, link: Link, message: Message, now: int) -> None:
+        session = link.session
+        if self._throttle is not None:
+            self._throttle.count(now)
+            session.is_throttled = self._throttle.engaged
+        for order in link.receive(message, now):
+            self._desk.handle(session, order)
+        session.is_throttled = False
 
     def _on_garbled(self, garbled: Garbled, now: int) -> None:
         if self.link is None:
@@ -169,7 +187,12 @@ class Connection(asyncio.Protocol):
             self._close()
             return
         self._log = self._log.bind(session=session.comp_id)
-        self.link = Link(session, self._note, now)
+        self.link = (PillarLink if session.is_pillar else Link)(session, self._note, now)
+        if session.is_pillar:
+            self._desk = PillarDesk(self._venue)
+        if session.is_pillar if session.settings.throttle is None else session.settings.throttle:
+            self._throttle = Throttle()
+            self._throttle.count(now)
         self._venue.writers[session] = self.flush
         self.link.log_on(message, now)
         if self.link.state is State.ACTIVE:

@@ -3,6 +3,7 @@
 from exchange.commands import Cancel, NewOrder, RefusedOrder, Replace
 from exchange.orders import Side, Terms
 from exchange.reasons import Reason
+from exchange.rules.amending import is_modify
 from gateways.fix.chains import Request, Status, Ticket
 from gateways.fix.link import reverse_route
 from gateways.fix.message import Message, join, printable
@@ -18,57 +19,56 @@ class Desk:
         self._venue = venue
 
     def handle(self, session: Session, message: Message) -> None:
-        match message.type:
-            case "D":
-                self._new_order(session, message)
-            case "F" | "G":
-                self._amend(session, message)
-            case "H":
-                self._status(session, message)
-
-    def _new_order(self, session: Session, message: Message) -> None:
-        venue, ticket = self._venue, _ticket(session, message)
-        earlier = self._holder(session, ticket.cl_ord_id)
-        if earlier is not None:
-            if message.fields.get(97) == "Y":  # PossResend: it may only be making sure.
-                venue.report(Report(Kind.STATUS, earlier))
-            else:
-                ticket.ended = Status.REJECTED
-                detail = f"order {earlier.order_id} has had it today"
-                venue.report(Report(Kind.REJECTED, ticket, Reason.DUPLICATE_ID, detail))
+        asked = self._ticket(session, message)
+        if message.type == "H":
+            self._status(asked, message)
             return
+        holder = self._holder(asked)
+        if holder is not None and self._may_be_repeated(message):
+            self._venue.report(Report(Kind.STATUS, holder))
+        elif message.type != "D":
+            self._amend(session, message, asked, is_duplicate=holder is not None)
+        elif holder is not None:
+            asked.ended = Status.REJECTED
+            detail = f"order {holder.order_id} has it, so use another"
+            self._venue.report(Report(Kind.REJECTED, asked, Reason.DUPLICATE_ID, detail))
+        else:
+            self._new_order(session, message, asked)
+
+    def _new_order(self, session: Session, message: Message, ticket: Ticket) -> None:
         try:
-            ticket.terms = _terms(session, message)
+            self._check_sender(session, message)
+            ticket.terms = self._terms(session, message, ticket.mpid)
         except UnusableOrderError as error:
             ticket.faulty_tag = error.tag
-            venue.enter(ticket, RefusedOrder(error.reason, error.detail))
+            self._venue.enter(ticket, RefusedOrder(error.reason, error.detail))
         else:
-            venue.enter(ticket, NewOrder(ticket.terms))
+            self._venue.enter(ticket, NewOrder(ticket.terms))
 
-    def _amend(self, session: Session, message: Message) -> None:
-        venue, fields = self._venue, message.fields
-        asked = _ticket(session, message)
-        request = Request(message.type == "G", fields[11], fields[41], asked.echo, asked.route)
-        ticket = venue.day.blotter.find(session.comp_id, request.orig_cl_ord_id)
-        if fields.get(97) == "Y" and (earlier := self._holder(session, request.cl_ord_id)):
-            venue.report(Report(Kind.STATUS, earlier))
-            return
-        if ticket is None:
-            asked.ended = Status.REJECTED
-            venue.report(Report(Kind.REQUEST_REJECTED, asked, Reason.UNKNOWN_ORDER, "", request))
-            return
+    def _amend(self, session: Session, message: Message, asked: Ticket, is_duplicate: bool) -> None:
+        blotter, original = self._venue.day.blotter, message.fields[41]
+        request = Request(message.type == "G", asked.cl_ord_id, original, asked.echo, asked.route)
+        ticket = blotter.find(session.comp_id, original, asked.scope)
         try:
-            command = self._amendment(session, ticket, request, message)
+            self._check_sender(session, message)
+            if ticket is None:
+                detail = (
+                    f"none has had that OrigClOrdID(41){' under this MPID' * bool(asked.scope)}"
+                )
+                raise UnusableOrderError(Reason.UNKNOWN_ORDER, 41, detail)
+            command = self._amendment(session, message, ticket, request)
+            if is_duplicate:
+                raise UnusableOrderError(Reason.DUPLICATE_ID, 11, "a request needs one of its own")
         except UnusableOrderError as error:
-            venue.report(Report(Kind.REQUEST_REJECTED, ticket, error.reason, error.detail, request))
+            self._refuse(ticket or asked, request, error)
             return
-        venue.day.blotter.change(ticket.order_id).request = request
-        venue.submit(command)
+        blotter.change(ticket.order_id).request = request
+        self._venue.submit(command)
         if ticket.request is request:
-            venue.day.blotter.name(ticket, request.cl_ord_id)
+            blotter.name(ticket, request.cl_ord_id)
 
     def _amendment(
-        self, session: Session, ticket: Ticket, request: Request, message: Message
+        self, session: Session, message: Message, ticket: Ticket, request: Request
     ) -> Cancel | Replace:
         fields, terms = message.fields, ticket.terms
         if ticket.request is not None:
@@ -77,45 +77,61 @@ class Desk:
             raise UnusableOrderError(Reason.TOO_LATE, 41, "")
         if ticket.cl_ord_id != request.orig_cl_ord_id:
             raise UnusableOrderError(Reason.STALE_ID, 41, f"use {printable(ticket.cl_ord_id)}")
-        if self._holder(session, request.cl_ord_id) is not None:
-            raise UnusableOrderError(Reason.DUPLICATE_ID, 11, "a request needs one of its own")
+        self._check_request(ticket, request)
         if request.is_replace:
-            return Replace(terms.symbol, ticket.order_id, _terms(session, message))
+            new = self._terms(session, message, ticket.mpid)
+            request.is_modify = is_modify(terms, new)
+            return Replace(terms.symbol, ticket.order_id, new)
         if symbol_from(fields) != terms.symbol:
             raise UnusableOrderError(Reason.OTHER_SYMBOL, 55, "")
         if (SIDES.get(fields[54]) is Side.BUY) != (terms.side is Side.BUY):
             raise UnusableOrderError(Reason.OTHER_SIDE, 54, "")
         return Cancel(terms.symbol, ticket.order_id)
 
-    def _status(self, session: Session, message: Message) -> None:
-        ticket = self._venue.day.blotter.find(session.comp_id, message.fields[11])
-        reason = None
-        if ticket is None:
-            ticket, reason = _ticket(session, message), Reason.UNKNOWN_ORDER
+    def _refuse(self, ticket: Ticket, request: Request, error: UnusableOrderError) -> None:
+        if not ticket.order_id:
             ticket.ended = Status.REJECTED
-        asked_as = join([(790, message.fields.get(790))])
-        self._venue.report(Report(Kind.STATUS, ticket, reason, extra=asked_as))
+        self._venue.report(
+            Report(
+                Kind.REQUEST_REJECTED, ticket, error.reason, error.detail, request, tag=error.tag
+            )
+        )
 
-    def _holder(self, session: Session, cl_ord_id: str) -> Ticket | None:
-        """The order that has used a ClOrdID. A rejected order's may be used again."""
-        ticket = self._venue.day.blotter.find(session.comp_id, cl_ord_id)
+    def _status(self, asked: Ticket, message: Message) -> None:
+        ticket = self._venue.day.blotter.find(asked.session, asked.cl_ord_id, asked.scope)
+        asked.ended = Status.REJECTED
+        reason = None if ticket else Reason.UNKNOWN_ORDER
+        asked_as = join([(790, message.fields.get(790))])
+        self._venue.report(Report(Kind.STATUS, ticket or asked, reason, extra=asked_as))
+
+    def _ticket(self, session: Session, message: Message) -> Ticket:
+        """What a message says of its order, whether or not there will be one."""
+        fields, settings = message.fields, session.settings
+        echo = "".join([f"{tag}={fields[tag]}\x01" for tag in ECHOED_TAGS if tag in fields])
+        if 55 not in fields:  # FIX 4.4 lets a request omit it, but not a report.
+            echo += "55=[N/A]\x01"
+        mpid = fields.get(115) or (settings.mpids[0] if settings.mpids else settings.comp_id)
+        return Ticket(0, session.comp_id, fields[11], echo, reverse_route(message), mpid)
+
+    def _holder(self, asked: Ticket) -> Ticket | None:
+        """The order that has used a ClOrdID today. A rejected order's may be used again."""
+        ticket = self._venue.day.blotter.find(asked.session, asked.cl_ord_id, asked.scope)
         return None if ticket is None or ticket.ended is Status.REJECTED else ticket
 
+    def _may_be_repeated(self, message: Message) -> bool:
+        """With PossResend(97), a client is only making sure that we have it."""
+        return message.fields.get(97) == "Y"
 
-def _terms(session: Session, message: Message) -> Terms:
-    settings = session.settings
-    mpid = message.fields.get(115) or next(iter(settings.mpids), settings.comp_id)
-    if settings.mpids and mpid not in settings.mpids:
-        detail = (
-            f"OnBehalfOfCompID(115) must be one of the session's MPIDs, {settings.mpids[0]} say"
-        )
-        raise UnusableOrderError(Reason.INVALID_FIELD, 115, detail)
-    return terms_from(message.fields, mpid, settings.self_trade_prevention)
+    def _check_sender(self, session: Session, message: Message) -> None:
+        mpids, mpid = session.settings.mpids, message.fields.get(115)
+        if mpids and mpid is not None and mpid not in mpids:
+            detail = f"OnBehalfOfCompID(115) must be an MPID of the session, such as {mpids[0]}"
+            raise UnusableOrderError(Reason.INVALID_FIELD, 115, detail)
 
+    def _check_request(self, ticket: Ticket, request: Request) -> None:
+        """A dialect's own conditions on a cancel or replace."""
 
-def _ticket(session: Session, message: Message) -> Ticket:
-    fields = message.fields
-    echo = "".join([f"{tag}={fields[tag]}\x01" for tag in ECHOED_TAGS if tag in fields])
-    if 55 not in fields:  # FIX 4.4 lets a request omit it, but not a report.
-        echo += "55=[N/A]\x01"
-    return Ticket(0, session.comp_id, fields[11], echo, reverse_route(message), None)
+    def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
+        if mpid in self._venue.day.blocked:
+            raise UnusableOrderError(Reason.MPID_BLOCKED, 115, "bulk cancel code 11 lifts it")
+        return terms_from(message.fields, mpid, session.options.self_trade)

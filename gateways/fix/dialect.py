@@ -1,7 +1,8 @@
 """A dialect: its messages and fields, read from a table in `dialects/`.
 
 A table lays a message out as tags in order. `11!` is required, `78[79 80]` is a repeating group
-with its count first, and a word stands for the component of that name.
+with its count first, and a word stands for the component of that name. A field's values are
+written `1=buy 2=sell`, or bare.
 """
 
 import re
@@ -19,9 +20,15 @@ ADMIN_TYPES = frozenset("012345A")
 class Field:
     name: str
     type: str
-    values: tuple[str, ...] = ()
-    """Empty if any value of the type will do."""
+    values: Mapping[str, str]
+    """Each with its meaning, if the table gives one. Empty if any value of the type will do."""
+    markets: Mapping[str, tuple[str, ...]]
+    """What a market takes, where that is not everything."""
     length: int | None = None
+    order_length: int | None = None
+    """The length on an order, where that is less."""
+    code: int | None = None
+    """Pillar's R-code for an invalid value."""
 
 
 class Slot(NamedTuple):
@@ -47,7 +54,12 @@ class Dialect:
     trailer: Layout
     messages: Mapping[str, MessageType]
     """Those that a client may send."""
+    replies: Mapping[str, MessageType]
+    """Those that we send, where no stock dictionary has them."""
     fields: Mapping[int, Field]
+    restricted: Mapping[int, Mapping[str, tuple[str, ...]]]
+    """The `markets` of the fields that have any."""
+    unknown_tag_reason: int
     defined_tags: frozenset[int]
     defined_types: frozenset[str]
 
@@ -65,18 +77,18 @@ def load_dialect(name: str) -> Dialect:
     fields = {int(tag): _field(**entry) for tag, entry in table["fields"].items()}
     for tag, extra in table.get("values", {}).items():
         field = fields[int(tag)]
-        fields[int(tag)] = replace(field, values=tuple(sorted({*field.values, *extra.split()})))
+        fields[int(tag)] = replace(field, values={**field.values, **_values(extra)})
     ranges = [range(first, last + 1) for first, last in table.get("defined_tags", ())]
     return Dialect(
         name=name,
         begin_string=table["begin_string"],
         header=_layout(table["header"], components),
         trailer=_layout(table["trailer"], components),
-        messages={
-            msg_type: MessageType(entry["name"], _layout(entry["body"], components))
-            for msg_type, entry in table["messages"].items()
-        },
+        messages=_messages(table["messages"], components),
+        replies=_messages(table.get("replies", {}), components),
         fields=fields,
+        restricted={tag: field.markets for tag, field in fields.items() if field.markets},
+        unknown_tag_reason=table.get("unknown_tag_reason", 0),
         defined_tags=frozenset(fields).union(*ranges),
         defined_types=frozenset(table.get("defined_types", "").split()),
     )
@@ -94,8 +106,20 @@ def _extend(table: dict[str, Any], extensions: dict[str, Any]) -> None:
         table[part] = extensions[part] | table.get(part, {})
 
 
-def _field(values: str = "", **entry: Any) -> Field:
-    return Field(values=tuple(values.split()), **entry)
+def _messages(table: dict[str, Any], components: Mapping[str, str]) -> dict[str, MessageType]:
+    return {
+        msg_type: MessageType(entry["name"], _layout(entry["body"], components))
+        for msg_type, entry in table.items()
+    }
+
+
+def _field(values: str = "", markets: Mapping[str, str] | None = None, **entry: Any) -> Field:
+    by_market = {mic: tuple(taken.split()) for mic, taken in (markets or {}).items()}
+    return Field(values=_values(values), markets=by_market, **entry)
+
+
+def _values(notation: str) -> dict[str, str]:
+    return {value: meaning for value, _, meaning in (v.partition("=") for v in notation.split())}
 
 
 def _layout(notation: str, components: Mapping[str, str]) -> Layout:

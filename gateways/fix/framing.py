@@ -35,6 +35,10 @@ class Framer:
         self._buffer = self._buffer[self._position :] + data
         self._position = 0
 
+    @property
+    def is_empty(self) -> bool:
+        return self._position == len(self._buffer)
+
     def next(self) -> bytes | Garbled | None:
         """The next whole message, or None until more bytes come."""
         buffer, start = self._buffer, self._position

@@ -48,12 +48,13 @@ class Link:
     NOT_RESENT: ClassVar = ADMIN_TYPES - {"3"}
     SILENCE: ClassVar = 1.2
     """Heartbeat intervals until a TestRequest, and as many again until we give up."""
+    RAW_DATA_IS_SECRET: ClassVar = True
 
     def __init__(self, session: Session, note: Note, now: int) -> None:
         self.session = session
         self.state = State.LOGGING_ON
         self.outbox = Outbox()
-        self._note = note
+        self.note = note
         self._dialect = session.dialect
         self._validator = validator_for(session.dialect)
         self._interval = 0
@@ -77,7 +78,7 @@ class Link:
         if not self._header_is_sound(message, now):
             return
         number, fields = int(message.fields[34]), message.fields
-        expected = self.session.numbers.next_in
+        expected = self.session.state.next_in
         if message.type == "4" and fields.get(123, "N") == "N":
             self._on_sequence_reset(message, now)
         elif message.type == "A" and fields.get(141) == "Y":
@@ -99,7 +100,7 @@ class Link:
             self.log_out("no answer to our TestRequest: send a message every HeartBtInt(108)", now)
         elif silence >= self.SILENCE and not self._tested:
             self._tested = True
-            self._send("1", join([(112, self.session.numbers.next_out)]), now)
+            self._send("1", join([(112, self.session.state.next_out)]), now)
         elif now - self._last_sent >= self._interval:
             self._send("0", "", now)
 
@@ -109,7 +110,9 @@ class Link:
 
     def log_out(self, text: str, now: int) -> None:
         """End the connection for a cause, without waiting for an answer."""
-        self._note("logon refused" if self.state is State.LOGGING_ON else "logged out", text)
+        if self.state is State.CLOSED:
+            return
+        self.note("logon refused" if self.state is State.LOGGING_ON else "logged out", text)
         self._send("5", self._logout_fields(text), now)
         self.close()
 
@@ -119,20 +122,26 @@ class Link:
             self.state = State.LOGGING_OUT
 
     def close(self) -> None:
+        was_logged_on = self.state in (State.ACTIVE, State.LOGGING_OUT)
         self.state = State.CLOSED
         self.outbox.drop_resends()
         if self.session.link is self:
             self.session.link = None
+            if was_logged_on:
+                self.session.on_disconnect(self.session)
 
     def _send(self, msg_type: str, fields: str, now: int) -> None:
         self.session.send(msg_type, fields, now)
+
+    def _fault(self, message: Message) -> Fault | None:
+        return self._validator.fault(message)
 
     def _logout_fields(self, text: str) -> str:
         return join([(58, text)])
 
     def _record(self, message: Message, now: int) -> None:
         self._last_received, self._tested = now, False
-        self.session.record(RECEIVED, message.without_secrets(raw_data_is_secret=True))
+        self.session.record(RECEIVED, message.without_secrets(self.RAW_DATA_IS_SECRET))
 
     def _header_is_sound(self, message: Message, now: int) -> bool:
         """Check what is checked whatever the sequence number. A failure ends the connection."""
@@ -143,8 +152,8 @@ class Link:
         elif number is None or number > MAX_SEQUENCE_NUMBER:
             self.log_out("MsgSeqNum(34) is missing or is not a number", now)
         elif fault := self._wrong_comp_id(message) or self._wrong_time(message, now):
-            if number == session.numbers.next_in and self.state is not State.LOGGING_ON:
-                session.numbers.next_in += 1
+            if number == session.state.next_in and self.state is not State.LOGGING_ON:
+                session.state.next_in += 1
             self._refuse(message, fault, now)
         else:
             return True
@@ -172,7 +181,7 @@ class Link:
         self.log_out(fault.text, now)
 
     def _reject(self, message: Message, fault: Fault, now: int) -> None:
-        self._note("message rejected", f"MsgSeqNum(34) {message.fields[34]}: {fault.text}")
+        self.note("message rejected", f"MsgSeqNum(34) {message.fields[34]}: {fault.text}")
         self._send("3", self._reject_fields(message, fault), now)
 
     def _reject_fields(self, message: Message, fault: Fault) -> str:
@@ -190,7 +199,7 @@ class Link:
 
     def _on_logon(self, logon: Message, now: int) -> None:
         session, number = self.session, int(logon.fields[34])
-        if fault := self._validator.fault(logon) or self._logon_fault(logon):
+        if fault := self._fault(logon) or self._logon_fault(logon):
             self._refuse(logon, fault, now)
             return
         resets = logon.fields.get(141) == "Y" or session.settings.reset_on_logon
@@ -201,12 +210,12 @@ class Link:
             session.reset()
             self.outbox.drop_resends()
             self._queued, self._queued_bytes, self._gap_until = {}, 0, 0
-        expected = session.numbers.next_in
+        expected = session.state.next_in
         if number < expected:
             self._on_too_low(logon, number, now)
             return
         if number == expected:
-            session.numbers.next_in += 1
+            session.state.next_in += 1
         self.state = State.ACTIVE
         self._interval = int(logon.fields[108]) * SECOND
         self._send("A", self._logon_fields(logon, resets), now)
@@ -226,14 +235,14 @@ class Link:
     def _refuse_reset(self, number: int, now: int) -> None:
         """The client expects our 1, and neither stored number may change."""
         text = f"a Logon with ResetSeqNumFlag(141)=Y must have MsgSeqNum(34) 1, not {number}"
-        self._note("logon refused", text)
+        self.note("logon refused", text)
         logout = self.session.encode("5", 1, self._logout_fields(text), now)
         self.session.record(SENT_AGAIN, logout)
         self.write(logout, now)
         self.close()
 
     def _too_low_text(self, number: int) -> str:
-        expected = self.session.numbers.next_in
+        expected = self.session.state.next_in
         text = f"MsgSeqNum too low, expecting {expected} but received {number}"
         if self.state is State.LOGGING_ON:
             return f"{text}: go on from {expected}, or log on with ResetSeqNumFlag(141)=Y"
@@ -248,7 +257,7 @@ class Link:
     def _on_too_high(self, message: Message, number: int, now: int) -> None:
         if message.type == "5":
             self._on_logout(now)
-        elif message.type == "2" and self._validator.fault(message) is None:
+        elif message.type == "2" and self._fault(message) is None:
             # Served at once, or each side would wait for the other's resend.
             self._on_resend_request(message, now)
             self._await_gap(None, number, now)
@@ -256,7 +265,7 @@ class Link:
             self._await_gap(message, number, now)
 
     def _await_gap(self, message: Message | None, number: int, now: int) -> None:
-        expected = self.session.numbers.next_in
+        expected = self.session.state.next_in
         if number not in self._queued:
             self._queued[number] = message
             self._queued_bytes += len(message.raw) if message else 0
@@ -266,20 +275,20 @@ class Link:
             self._ask_for_resend(number, now)
 
     def _ask_for_resend(self, received: int, now: int) -> None:
-        expected = self.session.numbers.next_in
+        expected = self.session.state.next_in
         self._gap_until = received - 1
-        self._note("resend requested", f"expecting MsgSeqNum(34) {expected}, received {received}")
+        self.note("resend requested", f"expecting MsgSeqNum(34) {expected}, received {received}")
         self._send("2", join([(7, expected), (16, 0)]), now)
 
     def _release_queued(self, now: int) -> Iterator[Message]:
-        numbers = self.session.numbers
-        while numbers.next_in in self._queued and self.state is not State.CLOSED:
-            message = self._unqueue(numbers.next_in)
+        state = self.session.state
+        while state.next_in in self._queued and self.state is not State.CLOSED:
+            message = self._unqueue(state.next_in)
             if message is None:
-                numbers.next_in += 1
+                state.next_in += 1
             elif self._in_turn(message, now):
                 yield message
-        if self._queued and self._gap_until < numbers.next_in and self.state is not State.CLOSED:
+        if self._queued and self._gap_until < state.next_in and self.state is not State.CLOSED:
             self._ask_for_resend(min(self._queued), now)
 
     def _unqueue(self, number: int) -> Message | None:
@@ -289,13 +298,15 @@ class Link:
 
     def _in_turn(self, message: Message, now: int) -> bool:
         """Use up the expected number, and say whether the message is for the application."""
-        self.session.numbers.next_in += 1
-        if message.type not in self._dialect.messages:
+        self.session.state.next_in += 1
+        is_order = message.type not in ADMIN_TYPES and message.type != "j"
+        takes_orders = self.session.settings.role == "trading"
+        if message.type not in self._dialect.messages or (is_order and not takes_orders):
             self._on_unknown_type(message, now)
-        elif fault := self._validator.fault(message):
+        elif fault := self._fault(message):
             self._reject(message, fault, now)
         elif message.fields.get(43) != "Y" or self._is_sound_duplicate(message, now):
-            if message.type not in ADMIN_TYPES and message.type != "j":
+            if is_order:
                 return True
             self._on_admin(message, now)
         return False
@@ -316,13 +327,15 @@ class Link:
 
     def _on_unknown_type(self, message: Message, now: int) -> None:
         shown = printable(message.type, 8)
+        orders = [each for each in "DFGH" if each in self._dialect.messages]
+        text = f"MsgType(35) '{shown}' is not supported: orders go by {', '.join(orders)}"
+        if self.session.settings.role == "drop-copy":
+            text = "a drop copy session takes session messages only"
         if message.type in self._dialect.defined_types:
-            text = f"MsgType(35) {shown} is not supported: send D, F, G or H"
-            self._note("message rejected", text)
+            self.note("message rejected", text)
             fields = [(45, message.number(34)), (372, shown), (380, 3), (58, text)]
             self._send("j", reverse_route(message) + join(fields), now)
         else:
-            text = f"MsgType(35) '{shown}' is not in the {self._dialect.name} dialect"
             self._reject(message, Fault(RejectReason.INVALID_MSG_TYPE, 35, text), now)
 
     def _on_admin(self, message: Message, now: int) -> None:
@@ -333,7 +346,7 @@ class Link:
                 self._on_resend_request(message, now)
             case "3" | "j":
                 text = printable(message.fields.get(58, "no reason given"), 200)
-                self._note("client rejected ours", f"MsgSeqNum(34) {message.number(45)}: {text}")
+                self.note("client rejected ours", f"MsgSeqNum(34) {message.number(45)}: {text}")
             case "4":
                 self._advance_to(message, now)
             case "5":
@@ -347,7 +360,7 @@ class Link:
         self.close()
 
     def _on_resend_request(self, message: Message, now: int) -> None:
-        latest = self.session.numbers.next_out - 1
+        latest = self.session.state.next_out - 1
         first, last = int(message.fields[7]), int(message.fields[16]) or latest
         if not 1 <= first <= latest:
             text = f"BeginSeqNo(7) must be from 1 to {latest}, the last that we sent"
@@ -361,19 +374,19 @@ class Link:
 
     def _on_sequence_reset(self, message: Message, now: int) -> None:
         """Reset mode, in which the message's own number does not count."""
-        if fault := self._validator.fault(message):
+        if fault := self._fault(message):
             self._reject(message, fault, now)
         else:
             self._advance_to(message, now)
 
     def _advance_to(self, message: Message, now: int) -> None:
-        numbers, new = self.session.numbers, int(message.fields[36])
-        if not numbers.next_in <= new <= MAX_SEQUENCE_NUMBER:
-            text = f"NewSeqNo(36) may not lower the sequence number: we expect {numbers.next_in}"
+        state, new = self.session.state, int(message.fields[36])
+        if not state.next_in <= new <= MAX_SEQUENCE_NUMBER:
+            text = f"NewSeqNo(36) may not lower the sequence number: we expect {state.next_in}"
             self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 36, text), now)
             return
-        passed = range(numbers.next_in, new)
-        numbers.next_in = new
+        passed = range(state.next_in, new)
+        state.next_in = new
         for number in passed if len(passed) < len(self._queued) else list(self._queued):
             if number in self._queued and number < new:
                 self._unqueue(number)

@@ -1,7 +1,6 @@
-"""Follows the venue's events: keeps each ticket up to date, and tells its session."""
+"""Follows the venue's events: keeps each ticket up to date, and says what its client is told."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 from msgspec.structs import replace
 
@@ -9,104 +8,188 @@ from exchange import events as e
 from exchange.orders import Side
 from exchange.prices import Price
 from exchange.reasons import Reason
-from exchange.rules.rulebooks import Rulebook
 from gateways.fix.chains import Blotter, Request, Status, Ticket
+from gateways.fix.dispatch import Dispatcher
 from gateways.fix.message import join, split
+from gateways.fix.pillar.reports import best_price_indicator
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
-from gateways.fix.session import Session
-from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
 
 _ANSWERS_A_REQUEST = (Reason.REQUESTED, Reason.REPLACED_DOWN_TO_FILLED, Reason.REPLACED_IN_HALT)
+_FIRST_ALIAS = 10**15
+"""Above any command's number, so a replenished order's new OrderID is nobody else's."""
 
 
 class Reporter:
-    def __init__(
-        self,
-        blotter: Blotter,
-        sessions: Mapping[str, Session],
-        rulebook: Rulebook,
-        day: int,
-        reports: int,
-    ) -> None:
+    def __init__(self, blotter: Blotter, dispatcher: Dispatcher) -> None:
         self._blotter = blotter
-        self._sessions = sessions
-        self._mic = rulebook.mic
-        self._day = day
-        self.reports = reports
-        """How many ExecIDs the day has used."""
-        self._renderers = {"fix42": Fix42Reports(rulebook), "fix44": Fix44Reports(rulebook)}
+        self._dispatcher = dispatcher
+        self._sessions = dispatcher.sessions
+        self._now = 0
         self._following: dict[tuple[str, bool], dict[int, Ticket]] = defaultdict(dict)
         """Orders at the midpoint whose sessions hear of reprices, by symbol and side."""
         for ticket in blotter.tickets.values():
             self._follow(ticket, ticket.at_midpoint)
 
     def follow(self, events: list[e.Event], now: int) -> None:
+        self._now = now
         for event in events:
             match event:
                 case e.Accepted():
-                    self._accepted(event, now)
+                    self._accepted(event)
                 case e.Traded():
-                    self._traded(event, now)
+                    mic = self._dispatcher.rulebook.mic
+                    self._filled(event.order_id, event, Liquidity.REMOVED, mic)
+                    self._filled(event.provider_id, event, Liquidity.ADDED, mic)
                 case e.Priced():
-                    self._priced(event, events, now)
+                    self._priced(event, events)
                 case e.MidpointMoved():
                     for order_id in self._following[event.symbol, event.side is Side.BUY]:
-                        self._restate(order_id, (event.working, None), event, now)
-                case e.Cancelled():
-                    self._cancelled(event, now)
+                        self._restate(self._blotter.change(order_id), (event.working, None), event)
+                case e.PassedOver():
+                    pass
                 case _:
-                    self._other(event, now)
+                    self._other(self._blotter.change(event.order_id), event)
 
-    def send(self, report: Report, now: int) -> None:
-        if report.fill is None:
-            self.reports += 1
-            exec_id = f"{self._day}.{self.reports}"
-        else:  # Both sides of a trade share the middle number.
-            exec_id = f"{self._day}.{report.fill.deal_id}.{report.fill.liquidity.value}"
-        session = self._sessions[report.ticket.session]
-        session.send(*self._renderers[session.dialect.name].render(report, exec_id, now), now)
+    def _send(self, report: Report) -> None:
+        self._dispatcher.send(report, self._now)
 
-    def _accepted(self, event: e.Accepted, now: int) -> None:
+    def _other(self, ticket: Ticket, event: e.OrderEvent) -> None:
+        match event:
+            case e.Cancelled():
+                self._cancelled(ticket, event)
+            case e.Rejected():
+                ticket.ended = Status.REJECTED
+                tag = ticket.faulty_tag
+                self._send(Report(Kind.REJECTED, ticket, event.reason, event.detail, tag=tag))
+            case e.AwayFilled():
+                self._filled(event.order_id, event, Liquidity.ROUTED, event.market)
+            case e.Modified():
+                self._modified(ticket, event)
+            case e.Replenished():
+                self._replenished(ticket, event)
+            case e.Decremented():
+                self._decremented(ticket, event)
+            case e.Busted():
+                self._busted(ticket, event)
+            case e.RequestPending():
+                self._announce(ticket, event.reason)
+            case e.RequestRejected():
+                refused, ticket.request = ticket.request, None
+                self._send(
+                    Report(Kind.REQUEST_REJECTED, ticket, event.reason, event.detail, refused)
+                )
+
+    def _accepted(self, event: e.Accepted) -> None:
         if event.replaces is None:
             ticket, request = self._blotter.change(event.order_id), None
         else:
             old = self._blotter.change(event.replaces)
+            self._announce_if_due(old)
             self._follow(old, False)
             ticket = self._blotter.carry_on(old, event.order_id)
             request = self._grant(ticket)
         ticket.terms, ticket.leaves = event.terms, event.terms.quantity - ticket.filled
-        ticket.prices = (event.working, event.display)
+        ticket.prices, ticket.best_price = (
+            (event.working, event.display),
+            best_price_indicator(event),
+        )
         kind = Kind.ACCEPTED if request is None else Kind.REPLACED
-        self.send(Report(kind, ticket, event.reason, request=request, event=event), now)
+        self._send(Report(kind, ticket, event.reason, request=request, event=event))
+
+    def _modified(self, ticket: Ticket, event: e.Modified) -> None:
+        assert ticket.terms is not None
+        self._announce_if_due(ticket)
+        request = self._grant(ticket)
+        ticket.leaves -= ticket.terms.quantity - event.terms.quantity
+        ticket.terms = event.terms
+        self._send(Report(Kind.REPLACED, ticket, event.reason, request=request))
+
+    def _cancelled(self, ticket: Ticket, event: e.Cancelled) -> None:
+        request = None
+        if ticket.request is not None and event.reason in _ANSWERS_A_REQUEST:
+            self._announce_if_due(ticket)
+            ticket.request.echo = ticket.echo  # Its OrderQty may be below what has filled.
+            ticket.cancelled_as = ticket.cl_ord_id
+            request = self._grant(ticket)
+        elif ticket.bulk_cancel and event.reason is Reason.BULK_CANCEL:
+            request = Request(False, ticket.bulk_cancel, ticket.cl_ord_id, "", ticket.route)
+        self._follow(ticket, False)
+        ticket.leaves = 0
+        ticket.ended = Status.DONE_FOR_DAY if event.reason is Reason.EXPIRED else Status.CANCELLED
+        self._send(Report(Kind.CANCELLED, ticket, event.reason, request=request))
+
+    def _announce_if_due(self, ticket: Ticket) -> None:
+        """Pillar calls every request pending first, even one that nothing delays."""
+        always = (
+            self._sessions[ticket.session].is_pillar and self._dispatcher.pillar.pending_reports
+        )
+        if always and ticket.request is not None and not ticket.request.announced:
+            self._announce(ticket, None)
+
+    def _announce(self, ticket: Ticket, reason: Reason | None) -> None:
+        assert ticket.request is not None
+        if not ticket.request.announced:
+            ticket.request.announced = True
+            self._send(Report(Kind.PENDING, ticket, reason, request=ticket.request))
 
     def _grant(self, ticket: Ticket) -> Request:
         """The pending request's ClOrdID becomes the order's."""
         request, ticket.request = ticket.request, None
         assert request is not None
-        ticket.cl_ord_id, ticket.route = request.cl_ord_id, request.route
+        ticket.cl_ord_id = request.cl_ord_id
         if request.is_replace:
-            ticket.echo = request.echo
+            ticket.echo, ticket.route = request.echo, request.route
         self._blotter.name(ticket, request.cl_ord_id)
         return request
 
-    def _traded(self, event: e.Traded, now: int) -> None:
-        for order_id, liquidity in (
-            (event.order_id, Liquidity.REMOVED),
-            (event.provider_id, Liquidity.ADDED),
-        ):
-            fill = Fill(event.deal_id, event.quantity, event.price, liquidity, self._mic)
-            self._fill(order_id, fill, event, now)
+    def _fill(
+        self, event: e.Traded | e.AwayFilled | e.Busted, liquidity: Liquidity, market: str
+    ) -> Fill:
+        exec_id = self._dispatcher.fill_id(event.deal_id, liquidity)
+        return Fill(exec_id, event.deal_id, event.quantity, event.price, liquidity, market)
 
-    def _fill(self, order_id: int, fill: Fill, event: e.Event, now: int) -> None:
+    def _filled(
+        self, order_id: int, event: e.Traded | e.AwayFilled, liquidity: Liquidity, market: str
+    ) -> None:
         ticket = self._blotter.change(order_id)
-        ticket.leaves -= fill.quantity
-        ticket.filled += fill.quantity
-        ticket.notional += fill.quantity * fill.price
+        ticket.leaves -= event.quantity
+        ticket.filled += event.quantity
+        ticket.notional += event.quantity * event.price
         if ticket.at_midpoint and not ticket.leaves:
             self._follow(ticket, False)
-        self.send(Report(Kind.FILLED, ticket, event.reason, fill=fill, event=event), now)
+        fill = self._fill(event, liquidity, market)
+        self._send(Report(Kind.FILLED, ticket, event.reason, fill=fill, event=event))
 
-    def _priced(self, event: e.Priced, events: list[e.Event], now: int) -> None:
+    def _busted(self, ticket: Ticket, event: e.Busted) -> None:
+        """The shares count as never traded, and do not go back on the book."""
+        ticket.busted += event.quantity
+        ticket.notional -= event.quantity * event.price
+        if not ticket.leaves:
+            ticket.ended = ticket.ended or Status.CANCELLED
+        liquidity = Liquidity.REMOVED if event.took else Liquidity.ADDED
+        market = event.away_market or self._dispatcher.rulebook.mic
+        fill = self._fill(event, Liquidity.ROUTED if event.away_market else liquidity, market)
+        self._send(Report(Kind.BUSTED, ticket, event.reason, fill=fill, event=event))
+
+    def _decremented(self, ticket: Ticket, event: e.Decremented) -> None:
+        assert ticket.terms is not None
+        ticket.leaves -= event.quantity
+        if ticket.leaves:
+            ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - event.quantity)
+            ticket.echo = join({**split(ticket.echo), 38: ticket.terms.quantity}.items())
+        else:
+            ticket.ended = Status.CANCELLED
+            self._follow(ticket, False)
+        self._send(Report(Kind.DECREMENTED, ticket, event.reason, event=event))
+
+    def _replenished(self, ticket: Ticket, event: e.Replenished) -> None:
+        session = self._sessions[ticket.session]
+        if session.is_pillar and session.options.priority_update_acks:
+            ticket.alias = _FIRST_ALIAS + self._dispatcher.count
+            ticket.prices = (event.working, event.display)
+            self._send(Report(Kind.REPLENISHED, ticket, event.reason, event=event))
+
+    def _priced(self, event: e.Priced, events: list[e.Event]) -> None:
         ticket = self._blotter.change(event.order_id)
         if event.part is e.Part.RESERVE:
             return
@@ -114,16 +197,15 @@ class Reporter:
         prices = (event.working, event.display)
         if not self._sessions[ticket.session].settings.report_reprices:
             ticket.prices = prices
-        elif not (ticket.terms and ticket.terms.cancel_if_repriced and _ends(ticket, events)):
-            self._restate(event.order_id, prices, event, now)
+        elif not _is_cancelled_instead(ticket, events):
+            self._restate(ticket, prices, event)
 
     def _restate(
-        self, order_id: int, prices: tuple[Price | None, Price | None], event: e.Event, now: int
+        self, ticket: Ticket, prices: tuple[Price | None, Price | None], event: e.Event
     ) -> None:
-        ticket = self._blotter.change(order_id)
         if prices != ticket.prices:
             ticket.prices = prices
-            self.send(Report(Kind.REPRICED, ticket, event.reason, event=event), now)
+            self._send(Report(Kind.REPRICED, ticket, event.reason, event=event))
 
     def _follow(self, ticket: Ticket, at_midpoint: bool) -> None:
         ticket.at_midpoint = at_midpoint
@@ -134,60 +216,9 @@ class Reporter:
             else:
                 following.pop(ticket.order_id, None)
 
-    def _cancelled(self, event: e.Cancelled, now: int) -> None:
-        ticket = self._blotter.change(event.order_id)
-        self._follow(ticket, False)
-        ticket.leaves = 0
-        ticket.ended = Status.DONE_FOR_DAY if event.reason is Reason.EXPIRED else Status.CANCELLED
-        request = None
-        if ticket.request is not None and event.reason in _ANSWERS_A_REQUEST:
-            ticket.request.echo = ticket.echo  # Its OrderQty may be below what has filled.
-            ticket.cancelled_as = ticket.cl_ord_id
-            request = self._grant(ticket)
-        self.send(Report(Kind.CANCELLED, ticket, event.reason, request=request), now)
 
-    def _decremented(self, ticket: Ticket, event: e.Decremented, now: int) -> None:
-        assert ticket.terms is not None
-        ticket.leaves -= event.quantity
-        if ticket.leaves:
-            ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - event.quantity)
-            ticket.echo = join({**split(ticket.echo), 38: ticket.terms.quantity}.items())
-        else:
-            ticket.ended = Status.CANCELLED
-            self._follow(ticket, False)
-        self.send(Report(Kind.DECREMENTED, ticket, event.reason, event=event), now)
-
-    def _other(self, event: e.OrderEvent, now: int) -> None:
-        if isinstance(event, e.PassedOver):
-            return
-        ticket = self._blotter.change(event.order_id)
-        match event:
-            case e.Rejected():
-                ticket.ended = Status.REJECTED
-                self.send(Report(Kind.REJECTED, ticket, event.reason, event.detail), now)
-            case e.AwayFilled():
-                fill = Fill(
-                    event.deal_id, event.quantity, event.price, Liquidity.ROUTED, event.market
-                )
-                self._fill(event.order_id, fill, event, now)
-            case e.Decremented():
-                self._decremented(ticket, event, now)
-            case e.Modified():
-                request = self._grant(ticket)
-                assert ticket.terms is not None
-                ticket.leaves -= ticket.terms.quantity - event.terms.quantity
-                ticket.terms = event.terms
-                self.send(Report(Kind.REPLACED, ticket, event.reason, request=request), now)
-            case e.RequestPending():
-                assert ticket.request is not None
-                ticket.request.announced = True
-                self.send(Report(Kind.PENDING, ticket, event.reason, request=ticket.request), now)
-            case e.RequestRejected():
-                refused, ticket.request = ticket.request, None
-                self.send(
-                    Report(Kind.REQUEST_REJECTED, ticket, event.reason, event.detail, refused), now
-                )
-
-
-def _ends(ticket: Ticket, events: list[e.Event]) -> bool:
+def _is_cancelled_instead(ticket: Ticket, events: list[e.Event]) -> bool:
+    terms = ticket.terms
+    if terms is None or not (terms.cancel_if_repriced or terms.cancel_at_band):
+        return False
     return any(isinstance(x, e.Cancelled) and x.order_id == ticket.order_id for x in events)

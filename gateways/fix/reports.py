@@ -18,6 +18,8 @@ class Kind(Enum):
     PENDING = auto()
     REPRICED = auto()
     DECREMENTED = auto()
+    REPLENISHED = auto()
+    BUSTED = auto()
     STATUS = auto()
     REQUEST_REJECTED = auto()
 
@@ -31,6 +33,7 @@ class Liquidity(Enum):
 
 
 class Fill(NamedTuple):
+    exec_id: str
     deal_id: int
     quantity: int
     price: Price
@@ -48,5 +51,8 @@ class Report(NamedTuple):
     """The cancel or replace that this answers."""
     fill: Fill | None = None
     event: Event | None = None
+    tag: int | None = None
+    """The field that a reject is about."""
+    throttled: bool = False
     extra: str = ""
     """Fields of the request that only this report returns."""

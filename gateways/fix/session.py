@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
+from exchange.orders import SelfTrade
 from gateways.fix.dialect import load_dialect
 from gateways.fix.framing import frame
+from gateways.fix.pillar.protections import LockOut
 from gateways.fix.settings import SessionSettings
 from gateways.fix.timestamps import format_time
 
@@ -22,30 +24,63 @@ Traffic = list[tuple[int, bytes]]
 """Messages in order, each with the number that it was first sent under, or one of the above."""
 
 
-class Numbers(Struct, array_like=True):
+class Options(Struct, frozen=True, array_like=True):
+    """The settings that a Pillar Logon may override."""
+
+    cancel_on_disconnect: int
+    priority_update_acks: bool
+    self_trade: SelfTrade | None
+
+
+class SessionState(Struct, array_like=True):
     next_in: int = 1
     next_out: int = 1
     resets: int = 0
     """Tells the messages of today's latest numbering from those of earlier ones."""
+    options: Options | None = None
+    """A Logon's overrides. They last for the day, or until a restart."""
 
 
 class Session:
     def __init__(
-        self, settings: SessionSettings, mic: str, on_change: Callable[[Session], None]
+        self,
+        settings: SessionSettings,
+        mic: str,
+        on_change: Callable[[Session], None],
+        on_disconnect: Callable[[Session], None],
     ) -> None:
         self.settings = settings
         self.comp_id = settings.comp_id
         self.exchange_comp_id = settings.exchange_comp_id or mic
         self.dialect = load_dialect(settings.dialect)
-        self.numbers = Numbers()
+        self.is_pillar = settings.dialect == "pillar"
+        self.state = SessionState()
+        self.lock_out = LockOut()
+        self.is_throttled = False
+        """Whether the message now being handled was held up by the throttle."""
+        self.on_disconnect = on_disconnect
+        self._defaults = Options(
+            settings.cancel_on_disconnect,
+            settings.priority_update_acks,
+            settings.self_trade_prevention,
+        )
         self.unsaved: Traffic = []
         self.link: Link | None = None
         self._on_change = on_change
 
+    @property
+    def options(self) -> Options:
+        return self.state.options or self._defaults
+
+    def forget_overrides(self) -> None:
+        if self.state.options is not None:
+            self.state.options = None
+            self._on_change(self)
+
     def send(self, msg_type: str, fields: str, now: int) -> None:
         """Number a message. With nobody logged on, it waits in the store for a resend."""
-        number = self.numbers.next_out
-        self.numbers.next_out += 1
+        number = self.state.next_out
+        self.state.next_out += 1
         message = self.encode(msg_type, number, fields, now)
         self.record(number, message)
         if self.link is not None:
@@ -65,6 +100,6 @@ class Session:
         self.unsaved.append((number, message))
 
     def reset(self) -> None:
-        self.numbers = Numbers(resets=self.numbers.resets + 1)
+        self.state = SessionState(resets=self.state.resets + 1, options=self.state.options)
         self.unsaved = [(min(number, SENT_AGAIN), message) for number, message in self.unsaved]
         self._on_change(self)

@@ -1,8 +1,8 @@
 """The `[fix]` and `[[sessions]]` settings."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, SecretStr
+from pydantic import Field, SecretStr, model_validator
 
 from exchange.orders import SelfTrade
 from gateways.models import Choice, Host, Model, Port, Word
@@ -21,11 +21,33 @@ class FixSettings(Model):
 
 class SessionSettings(Model):
     comp_id: CompId
-    dialect: Annotated[Literal["fix42", "fix44"], Choice] = "fix42"
+    dialect: Annotated[Literal["pillar", "fix42", "fix44"], Choice] = "fix42"
     password: SecretStr | None = None
     mpids: tuple[Mpid, ...] = ()
     exchange_comp_id: CompId | None = None
     reset_on_logon: bool = False
     report_reprices: bool = False
+    throttle: bool | None = None
+    """Unless set, on for the pillar dialect only."""
+    cancel_on_disconnect: int = Field(default=0, ge=0, le=2)
+    priority_update_acks: bool = False
     self_trade_prevention: Annotated[SelfTrade | None, Choice] = None
+    role: Annotated[Literal["trading", "drop-copy"], Choice] = "trading"
+    copy_sessions: tuple[CompId, ...] = ()
+    copy_mpids: tuple[Mpid, ...] = ()
+    fills_only: bool = False
     loopback_only: bool = False
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.role != "drop-copy" and (self.copy_sessions or self.copy_mpids or self.fills_only):
+            raise ValueError('copy_sessions, copy_mpids and fills_only need role = "drop-copy"')
+        if self.dialect != "pillar":
+            return self
+        if not 1 <= len(self.password.get_secret_value() if self.password else "") <= 32:
+            raise ValueError("a pillar session needs a password of 1 to 32 characters")
+        if len(self.comp_id) > 16:
+            raise ValueError("a pillar comp_id is also its Username(553), so at most 16 characters")
+        if self.role == "trading" and not self.mpids:
+            raise ValueError('a pillar session needs its MPIDs, as in mpids = ["ABCD"]')
+        return self

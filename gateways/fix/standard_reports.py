@@ -1,5 +1,7 @@
 """ExecutionReport and OrderCancelReject in FIX 4.2 and 4.4, with only the standard's own codes."""
 
+from typing import ClassVar
+
 from exchange.citations import cite, describe
 from exchange.prices import format_price
 from exchange.reasons import Reason
@@ -26,18 +28,20 @@ def _restatement(report: Report) -> int | None:
 
 
 class Fix42Reports:
-    ORD_REJ_REASONS = {  # noqa: RUF012
+    ORD_REJ_REASONS: ClassVar = {
         Reason.UNKNOWN_SYMBOL: 1,
         Reason.MARKET_CLOSED: 2,
         Reason.SESSION_OVER: 4,
         Reason.UNKNOWN_ORDER: 5,
         Reason.DUPLICATE_ID: 6,
     }
-    CXL_REJ_REASONS = {  # noqa: RUF012
+    CXL_REJ_REASONS: ClassVar = {
         Reason.TOO_LATE: 0,
         Reason.UNKNOWN_ORDER: 1,
         Reason.REQUEST_PENDING: 3,
     }
+
+    EXEC_TRANS_TYPES: ClassVar = {Kind.BUSTED: 1, Kind.STATUS: 3}
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
@@ -54,7 +58,7 @@ class Fix42Reports:
             f"{ticket.route}37={ticket.order_id or 'NONE'}\x01{ids}"
             f"17={0 if report.kind is Kind.STATUS else exec_id}\x01{self._state(report)}"
             f"{report.extra}{self._echo(report)}{self._details(report)}"
-            f"151={ticket.leaves}\x0114={ticket.filled}\x01"
+            f"151={ticket.leaves}\x0114={ticket.cum_qty}\x01"
             f"6={format_price(ticket.average_price)}\x0160={format_time(now)}\x01"
             f"{self._text(report)}"
         )
@@ -70,7 +74,7 @@ class Fix42Reports:
         elif kind is Kind.REJECTED:
             exec_type = Status.REJECTED
         code = "D" if _restatement(report) else exec_type
-        return f"20={3 if kind is Kind.STATUS else 0}\x01150={code}\x0139={status}\x01"
+        return f"20={self.EXEC_TRANS_TYPES.get(kind, 0)}\x01150={code}\x0139={status}\x01"
 
     def _echo(self, report: Report) -> str:
         ticket = report.ticket
@@ -81,7 +85,8 @@ class Fix42Reports:
 
     def _details(self, report: Report) -> str:
         if report.fill is not None:
-            return self._fill(report.fill)
+            busts = f"19={report.fill.exec_id}\x01" if report.kind is Kind.BUSTED else ""
+            return busts + self._fill(report.fill)
         details = "32=0\x0131=0\x01"
         if why := _restatement(report):
             return f"378={why}\x01{details}"
@@ -96,7 +101,7 @@ class Fix42Reports:
         reason, kind = report.reason, report.kind
         if reason is None:
             return ""
-        if report.fill is not None:
+        if report.fill is not None and kind is Kind.FILLED:
             text = _LIQUIDITY[report.fill.liquidity]
         elif (
             kind in (Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED) and reason is not Reason.MODIFIED
@@ -126,15 +131,16 @@ class Fix42Reports:
 
 
 class Fix44Reports(Fix42Reports):
-    ORD_REJ_REASONS = Fix42Reports.ORD_REJ_REASONS | {
+    ORD_REJ_REASONS: ClassVar = Fix42Reports.ORD_REJ_REASONS | {
         Reason.UNSUPPORTED: 11,
         Reason.INVALID_QUANTITY: 13,
     }
-    CXL_REJ_REASONS = Fix42Reports.CXL_REJ_REASONS | {Reason.DUPLICATE_ID: 6}
-    _EXEC_TYPES = {  # noqa: RUF012
+    CXL_REJ_REASONS: ClassVar = Fix42Reports.CXL_REJ_REASONS | {Reason.DUPLICATE_ID: 6}
+    _EXEC_TYPES: ClassVar = {
         Kind.FILLED: "F",
         Kind.REPLACED: "5",
         Kind.REJECTED: "8",
+        Kind.BUSTED: "H",
         Kind.STATUS: "I",
     }
 

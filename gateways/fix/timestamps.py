@@ -20,6 +20,10 @@ def _format_second(seconds: int) -> str:
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y%m%d-%H:%M:%S")
 
 
+def iso_time(time: int) -> str:
+    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
+
+
 def parse_time(text: str) -> int | None:
     match = _TIMESTAMP.fullmatch(text)
     if match is None or (minute := _parse_minute(match[1])) is None:

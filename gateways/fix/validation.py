@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from gateways.fix.dialect import Dialect, Field, Layout
+from gateways.fix.dialect import ADMIN_TYPES, Dialect, Field, Layout
 from gateways.fix.message import LENGTH_OF, Message, printable
 from gateways.fix.timestamps import parse_time
 
@@ -53,6 +53,10 @@ class _Format(NamedTuple):
 
 _FORMATS = {
     "string": _Format(bool, "text"),
+    "text": _Format(
+        re.compile(r"""[^\x00-\x1f\x7f-\xff,;|@<>&'"]+""").fullmatch,
+        "printable ASCII without comma, semicolon, bar, at sign, angle bracket, ampersand or quote",
+    ),
     "data": _Format(bool, "data"),
     "char": _Format(re.compile(r"[!-~]").fullmatch, "one character"),
     "list": _Format(re.compile(r"[!-~]+( [!-~]+)*").fullmatch, "codes with a space between"),
@@ -89,6 +93,9 @@ class Validator:
         self._checks = {tag: _check_for(field) for tag, field in dialect.fields.items()}
         self._shapes: dict[tuple[str, tuple[int, ...]], _Shape] = {}
 
+    def accepts(self, tag: int, value: str) -> bool:
+        return tag in self._checks and bool(self._checks[tag](value))
+
     def fault(self, message: Message) -> Fault | None:
         """The first fault in a message of a type that the dialect has."""
         key = (message.type, message.tags)
@@ -109,8 +116,9 @@ class Validator:
 
     def _value_fault(self, message: Message, shape: _Shape) -> Fault | None:
         tags, values, label = message.tags, message.values, self._dialect.label
+        # An MPID means nothing on a session message, so it is not checked there.
         for tag, value, check in zip(tags, values, shape.checks, strict=True):
-            if not check(value):
+            if not check(value) and not (tag == 115 and message.type in ADMIN_TYPES):
                 return _bad_value(tag, label(tag), self._dialect.fields[tag], value)
         for at, entries in shape.counts:
             if int(values[at]) != entries:
@@ -237,4 +245,4 @@ class _Walk:
         if tag <= 0:
             return _InvalidError(RejectReason.INVALID_TAG, tag, "a tag must be a number above 0")
         text = f"{label} is not in the {self._dialect.name} dialect: leave it out"
-        return _InvalidError(RejectReason.INVALID_TAG, tag, text)
+        return _InvalidError(RejectReason(self._dialect.unknown_tag_reason), tag, text)

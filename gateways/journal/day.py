@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from exchange import events as e
-from exchange.commands import Command, Configure, NewOrder, RefusedOrder, SetPhase
+from exchange.commands import Bust, Command, Configure, NewOrder, RefusedOrder, SetPhase
 from exchange.orders import Listing
-from exchange.rules.rulebooks import Rulebook
 from exchange.sequencer import Sequencer
 from exchange.snapshots import (
     BookState,
@@ -17,8 +16,10 @@ from exchange.snapshots import (
 )
 from gateways.errors import UserError
 from gateways.fix.chains import Blotter, Ticket
+from gateways.fix.dispatch import Dispatcher
+from gateways.fix.pillar.protections import LockOut
 from gateways.fix.reporter import Reporter
-from gateways.fix.session import Numbers, Session
+from gateways.fix.session import Session, SessionState
 from gateways.journal.records import DayState, Step, Trade
 from gateways.journal.store import Commit, Store
 
@@ -28,11 +29,12 @@ class Day:
         self,
         number: int,
         store: Store,
-        rulebook: Rulebook,
         listings: tuple[Listing, ...],
-        sessions: Mapping[str, Session],
+        dispatcher: Dispatcher,
     ) -> None:
         """Take up what the store holds. No rule runs, so it is what clients were told."""
+        sessions = dispatcher.sessions
+        self._dispatcher = dispatcher
         self.number = number
         self.store = store
         self._next = Commit(0)
@@ -43,17 +45,18 @@ class Day:
         orders = list(store.open_orders())
         _check_still_configured(orders, listings, sessions)
         if saved is None:
-            self.sequencer = Sequencer(rulebook, listings)
+            self.sequencer = Sequencer(dispatcher.rulebook, listings)
         else:
             books = store.states("book:", BookState)
             self.sequencer = restore(saved.sequencer, books, (state for _, state in orders))
         self.blotter = Blotter(store, (ticket for ticket, _ in orders))
-        self.reporter = Reporter(
-            self.blotter, sessions, rulebook, number, saved.reports if saved else 0
-        )
+        self._reporter = Reporter(self.blotter, dispatcher)
+        dispatcher.day, dispatcher.count = number, saved.reports if saved else 0
+        self.blocked = set(saved.blocked if saved else ())
+        """The MPIDs that may not enter orders."""
         for comp_id, session in sessions.items():
-            session.numbers = store.state(f"session:{comp_id}", Numbers) or Numbers()
-            session.unsaved = []
+            session.state = store.state(f"session:{comp_id}", SessionState) or SessionState()
+            session.unsaved, session.lock_out = [], LockOut()
 
     def apply(self, command: Command, now: int) -> list[e.Event]:
         if isinstance(command, SetPhase):
@@ -63,14 +66,29 @@ class Day:
         elif isinstance(command, NewOrder):
             if command.terms.symbol in self.sequencer.books:
                 self._symbols.add(command.terms.symbol)
-        elif not isinstance(command, RefusedOrder):
+        elif not isinstance(command, RefusedOrder | Bust):
             self._symbols.add(command.symbol)
         events = self.sequencer.apply(command)
         self._next.steps.append(Step(command, events))
-        self.reporter.follow(events, now)
+        self._reporter.follow(events, now)
         for event in events:
             self._index(event, now)
         return events
+
+    def block(self, mpid: str, blocked: bool) -> None:
+        (self.blocked.add if blocked else self.blocked.discard)(mpid)
+
+    def bust(self, trade_id: int, trade: Trade, now: int) -> None:
+        taker, provider = map(self.blotter.latest, (trade.taker_order_id, trade.provider_order_id))
+        assert taker is not None
+        for ticket in filter(None, (taker, provider)):
+            self.blotter.add(ticket)
+        self._next.busts.append(trade_id)
+        deal = trade.deal_id, trade.quantity, trade.price
+        if provider is None:
+            self.apply(Bust(*deal, taker.order_id, None, trade.market), now)
+        else:
+            self.apply(Bust(*deal, taker.order_id, provider.order_id, None), now)
 
     def remember(self, name: str, value: object) -> None:
         """Keep a gateway's own state with the day, for `store.state` to give back."""
@@ -82,14 +100,16 @@ class Day:
             return
         commit.time = now
         commit.first_number = sequencer.number - len(commit.steps) + 1
-        commit.state["day"] = DayState(sequencer_state(sequencer), self.reporter.reports)
+        commit.state["day"] = DayState(
+            sequencer_state(sequencer), self._dispatcher.count, sorted(self.blocked)
+        )
         for symbol in self._symbols:
             book = sequencer.books.get(symbol)
             commit.state[f"book:{symbol}"] = book and book_state(book)
         tickets, commit.names = self.blotter.take_changes()
         commit.orders = [(ticket, self._open_state(ticket)) for ticket in tickets]
         for session in sessions:
-            commit.state[f"session:{session.comp_id}"] = session.numbers
+            commit.state[f"session:{session.comp_id}"] = session.state
             if session.unsaved:
                 commit.traffic.append((session, session.unsaved))
                 session.unsaved = []
@@ -114,6 +134,8 @@ class Day:
             self._add_trade(event, event.market, None, now)
         elif isinstance(event, e.PassedOver):
             subjects.add(event.contra_id)
+        elif isinstance(event, e.Accepted) and event.replaces is not None:
+            subjects.add(event.replaces)
 
     def _add_trade(
         self, event: e.Traded | e.AwayFilled, market: str, provider_id: int | None, now: int
@@ -151,6 +173,10 @@ def _check_still_configured(
             missing = f"the symbol {order.terms.symbol}"
         elif ticket.session not in sessions:
             missing = f"the session {ticket.session}"
+        elif sessions[ticket.session].is_pillar != bool(ticket.scope):
+            missing = (
+                f"{ticket.session} in {'the pillar' if ticket.scope else 'a standard'} dialect"
+            )
         else:
             continue
         raise UserError(

@@ -28,6 +28,7 @@ class Step(Struct, array_like=True, gc=False):
 class DayState(Struct, array_like=True):
     sequencer: SequencerState
     reports: int
+    blocked: list[str]
 
 
 class Trade(NamedTuple):
@@ -46,6 +47,7 @@ class Trade(NamedTuple):
     provider_order_id: int | None
     provider_session: str | None
     provider: str | None
+    busted: bool = False
 
 
 _encode = msgspec.msgpack.Encoder().encode

@@ -11,7 +11,7 @@ import msgspec
 
 from exchange.snapshots import OrderState
 from gateways.errors import UserError
-from gateways.fix.chains import Ticket
+from gateways.fix.chains import Name, Ticket
 from gateways.fix.session import Session, Traffic
 from gateways.journal.records import FORMAT_VERSION, Step, Trade, pack, unpack
 
@@ -30,7 +30,8 @@ CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
 CREATE TABLE orders (id INTEGER PRIMARY KEY, ticket BLOB NOT NULL, open BLOB);
 CREATE INDEX open_orders ON orders (id) WHERE open IS NOT NULL;
 CREATE TABLE names (
-    session TEXT, cl_ord_id TEXT, order_id INTEGER NOT NULL, PRIMARY KEY (session, cl_ord_id)
+    session TEXT, cl_ord_id TEXT, scope TEXT, order_id INTEGER NOT NULL,
+    PRIMARY KEY (session, cl_ord_id, scope)
 ) WITHOUT ROWID;
 
 -- Every command with its events, a row a commit, keyed by the number of its first command.
@@ -58,9 +59,10 @@ class Commit:
     state: dict[str, object] = field(default_factory=dict)
     """By name. None deletes."""
     orders: list[tuple[Ticket, OrderState | None]] = field(default_factory=list)
-    names: dict[tuple[str, str], int] = field(default_factory=dict)
+    names: dict[Name, int] = field(default_factory=dict)
     subjects: set[int | str] = field(default_factory=set)
     trades: list[Trade] = field(default_factory=list)
+    busts: list[int] = field(default_factory=list)
     traffic: list[tuple[Session, Traffic]] = field(default_factory=list)
 
 
@@ -121,14 +123,16 @@ class Store:
                 [(t.order_id, pack(t), state and pack(state)) for t, state in commit.orders],
             )
             db.executemany(
-                "REPLACE INTO names VALUES (?, ?, ?)",
+                "REPLACE INTO names VALUES (?, ?, ?, ?)",
                 [(*name, order_id) for name, order_id in commit.names.items()],
             )
             db.executemany(_ADD_TRADE, commit.trades)
+            for trade_id in commit.busts:
+                db.execute("UPDATE trades SET busted = 1 WHERE id = ?", (trade_id,))
             db.executemany(
                 "INSERT INTO traffic VALUES (NULL, ?, ?, ?, ?, ?)",
                 [
-                    (s.comp_id, s.numbers.resets, max(traffic)[0], commit.time, pack(traffic))
+                    (s.comp_id, s.state.resets, max(traffic)[0], commit.time, pack(traffic))
                     for s, traffic in commit.traffic
                 ],
             )
@@ -150,9 +154,9 @@ class Store:
         row = self._db.execute("SELECT ticket FROM orders WHERE id = ?", (order_id,)).fetchone()
         return None if row is None else unpack(row[0], Ticket)
 
-    def order_id(self, session: str, cl_ord_id: str) -> int | None:
-        query = "SELECT order_id FROM names WHERE session = ? AND cl_ord_id = ?"
-        row = self._db.execute(query, (session, cl_ord_id)).fetchone()
+    def order_id(self, name: Name) -> int | None:
+        query = "SELECT order_id FROM names WHERE session = ? AND cl_ord_id = ? AND scope = ?"
+        row = self._db.execute(query, name).fetchone()
         return None if row is None else int(row[0])
 
     def batch(self, number: int) -> tuple[int, list[Step]]:
@@ -160,6 +164,11 @@ class Store:
         query = "SELECT time, steps FROM batches WHERE id = ?"
         time, steps = self._db.execute(query, (number,)).fetchone()
         return time, unpack(steps, list[Step])
+
+    def batches(self) -> Iterator[tuple[int, list[Step]]]:
+        """The whole day, each batch with the number of its first command."""
+        for number, steps in self._db.execute("SELECT id, steps FROM batches ORDER BY id"):
+            yield number, unpack(steps, list[Step])
 
     def batches_about(
         self, subject: int | str, first: int, last: int | None, most: int
@@ -185,10 +194,20 @@ class Store:
         )
         found: Traffic = []
         with closing(
-            self._db.execute(query, (session.comp_id, session.numbers.resets, first))
+            self._db.execute(query, (session.comp_id, session.state.resets, first))
         ) as rows:
             for last_sent, messages in rows:
                 found += [m for m in unpack(messages, Traffic) if first <= m[0] <= last]
                 if last_sent >= last:
                     break
         return found
+
+    def traffic(self, comp_id: str) -> Iterator[tuple[int, Traffic]]:
+        """All of a session's messages, in both directions, with their times."""
+        query = "SELECT time, messages FROM traffic WHERE session = ? ORDER BY id"
+        for time, messages in self._db.execute(query, (comp_id,)):
+            yield time, unpack(messages, Traffic)
+
+    def sessions(self) -> list[str]:
+        rows = self._db.execute("SELECT name FROM state WHERE name GLOB 'session:*'")
+        return [name.removeprefix("session:") for (name,) in rows]

@@ -7,7 +7,12 @@ import httpx
 
 from gateways.cli.private import private_exchange
 from pillarsim import Client
-from tests.support.wire import Wire
+from tests.support.wire import PillarWire, Wire
+
+
+def pillar_session(comp_id="PILLAR1", **settings):
+    usual = {"dialect": "pillar", "password": "secret", "mpids": ["ABCD", "WXYZ"]}
+    return {"comp_id": comp_id, **usual, **settings}
 
 
 def wait_until(condition, seconds=20):
@@ -58,14 +63,22 @@ class Exchange:
         wire.close()
         wait_until(lambda: not self.session(wire.comp_id)["logged_on"])
 
-    def connect(self, comp_id="CLIENT1", number=1, kind=Wire):
+    def connect(self, comp_id="CLIENT1", number=1):
+        kind = PillarWire if comp_id.startswith("PILLAR") else Wire
         begin = "FIX.4.4" if comp_id.endswith("44") else "FIX.4.2"
         return self._stack.enter_context(closing(kind(self.fix_port, comp_id, begin, number)))
 
-    def logged_on(self, comp_id="CLIENT1", number=1, changes="", kind=Wire):
-        wire = self.connect(comp_id, number, kind)
+    def logged_on(self, comp_id="CLIENT1", number=1, changes=""):
+        wire = self.connect(comp_id, number)
         assert wire.logon(changes)[35] == "A"
         return wire
+
+    def enter(self, *orders):
+        """Orders from another firm, and their reports."""
+        with Client("CLIENT2", port=self.fix_port) as client:
+            for order in orders:
+                client.order(order)
+            return client.drain()
 
     def client(self, comp_id="CLIENT2", **options):
         return self._stack.enter_context(Client(comp_id, port=self.fix_port, **options))

@@ -14,7 +14,7 @@ START = 1_800_000_000 * SECOND
 
 class Bench:
     def __init__(self, kind=Link, **settings):
-        self.session = Session(SessionSettings(comp_id="C", **settings), "XCIS", lambda _: None)
+        self.session = Session(SessionSettings(comp_id="C", **settings), "XCIS", id, id)
         self.now = START
         self.link = kind(self.session, lambda event, why: None, self.now)
 

@@ -113,6 +113,19 @@ class Wire:
         self.socket.close()
 
 
+class PillarWire(Wire):
+    """With the fields that Pillar requires, for the session that `serve` has built in."""
+
+    def build(self, msg_type, body="", header=""):
+        return super().build(msg_type, body, f"115=ABCD|{header}" if msg_type in "DFG" else header)
+
+    def logon(self, changes="", header=""):
+        return super().logon(f"553={self.comp_id}|554=secret|{changes}", header)
+
+    def order_fields(self, changes):
+        return super().order_fields(f"21|59=0|386=1|336=2|528=A|{changes}")
+
+
 def check(message, wanted):
     fields = [field.partition("=") for field in wanted.split("|")]
     expected = {int(tag): value if has_value else None for tag, has_value, value in fields}

@@ -16,10 +16,7 @@ def wire44(exchange):
 
 
 def sell(exchange, *orders):
-    with exchange.client() as client:
-        for order in orders:
-            client.order(f"sell {order}")
-        return client.drain()
+    return exchange.enter(*(f"sell {order}" for order in orders))
 
 
 def test_an_ack_has_the_order_its_prices_and_its_paragraph(wire):
@@ -272,3 +269,57 @@ def test_routing_fields_are_answered_in_reverse(wire):
     wire.expect("150=0|128=FIRM|129=DESK|57=TRADER|50=GATE|145=NY|115")
     wire.order("55", header="128=FIRM")
     wire.expect("35=3|115=FIRM")
+
+
+def test_a_self_trade_decrement_is_a_restatement(wire):
+    wire.order("38=300|7928=N")
+    wire.expect("150=0")
+    wire.order("11=B|54=2|7928=D")
+    wire.expect("150=0")
+    wire.expect("11=B|150=4|39=4|151=0|14=0")
+    wire.expect("11=A|150=D|378=5|39=0|38=200|151=200")
+
+
+def test_a_sessions_default_prevents_self_trades_unless_the_order_opts_out(start):
+    exchange = start(sessions=[{"comp_id": "CLIENT1", "self_trade_prevention": "cancel-newest"}])
+    wire = exchange.logged_on()
+    wire.order()
+    wire.order("11=B|54=2")
+    wire.order("11=C|54=2|7928=T")
+    assert [(r[11], r[150]) for r in (wire.receive() for _ in range(6))][2:] == [
+        ("B", "4"),
+        ("C", "0"),
+        ("C", "2"),
+        ("A", "2"),
+    ]
+
+
+def test_cancel_on_disconnect_leaves_its_report_for_a_resend(start):
+    sessions = [{"comp_id": "CLIENT1", "cancel_on_disconnect": True}, {"comp_id": "CLIENT2"}]
+    exchange = start(sessions=sessions)
+    wire, other = exchange.logged_on(), exchange.logged_on("CLIENT2")
+    for each, name in ((wire, "GOES"), (other, "STAYS")):
+        each.order(f"11={name}")
+        each.expect("150=0")
+    exchange.drop(wire)
+    assert exchange.names("bids") == ["STAYS"]
+    other.expect_nothing()
+    back = exchange.logged_on(number=wire.number)
+    back.send("2", "7=3|16=0")
+    assert "disconnected" in back.expect("34=3|43=Y|11=GOES|150=4")[58]
+
+
+def test_a_bust_takes_the_fill_back_from_both_sides(exchange, wire, wire44):
+    wire.order("38=300")
+    wire.expect("150=0")
+    wire44.order("54=2")
+    wire44.expect("150=0")
+    provided, took = wire.expect("150=1"), wire44.expect("150=F")
+    wire.replace("11=B|41=A|38=300|44=10.02")
+    wire.expect("150=5")
+    assert exchange.call("POST", "/api/trades/1/bust")["busted"] is True
+    wire.expect(f"20=1|19={provided[17]}|11=B|32=100|31=10.01|14=0|6=0.00|151=200|39=0")
+    wire44.expect(f"150=H|19={took[17]}|14=0|151=0|39=4")
+    assert exchange.call("GET", "/api/trades")[0]["busted"] is True
+    assert exchange.api.post("/api/trades/1/bust").status_code == 409
+    assert exchange.api.post("/api/trades/2/bust").status_code == 404

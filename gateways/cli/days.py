@@ -1,0 +1,37 @@
+"""Opens a stored day for the commands that only read one. A server may be writing to it."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gateways.errors import UserError
+from gateways.journal.folder import day_path, explain_failure, latest_day
+from gateways.journal.store import STORE_ERRORS, Store
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A data folder, or one day's file.")]
+DayNumber = Annotated[
+    int | None, typer.Option("--day", min=1, metavar="N", help="Default: the latest.")
+]
+
+
+@contextmanager
+def reading(folder: Path, day: int | None) -> Iterator[Store]:
+    path = folder if folder.is_file() else _day_in(folder, day)
+    try:
+        with closing(Store(path, read_only=True)) as store:
+            yield store
+    except STORE_ERRORS as error:
+        raise explain_failure(path, error) from None
+
+
+def _day_in(folder: Path, day: int | None) -> Path:
+    latest = latest_day(folder) if folder.is_dir() else 0
+    if not latest:
+        raise UserError(f"{folder} holds no trading day: name the data folder of `pillarsim serve`")
+    path = day_path(folder, day or latest)
+    if not path.exists():
+        raise UserError(f"{folder} has no day {day}: its latest is {latest}")
+    return path

@@ -1,0 +1,37 @@
+"""`pillarsim export`"""
+
+from typing import Annotated
+
+import typer
+
+from gateways.cli.days import DayNumber, Folder, reading
+from gateways.cli.output import Output, writing
+from gateways.errors import UserError
+from gateways.journal.export import fix_log, trades_csv
+from gateways.spelling import unknown
+
+export = typer.Typer(no_args_is_help=True, help="Write out a stored day's trades or messages.")
+
+
+@export.command()
+def trades(folder: Folder, day: DayNumber = None, output: Output = None) -> None:
+    """Write the day's trades as CSV."""
+    with reading(folder, day) as store, writing(output) as file:
+        file.writelines(trades_csv(store))
+
+
+@export.command()
+def messages(
+    folder: Folder,
+    session: Annotated[str, typer.Option(metavar="ID", help="The client's SenderCompID.")],
+    day: DayNumber = None,
+    output: Output = None,
+) -> None:
+    """Write a session's messages, in both directions, as a FIX log."""
+    with reading(folder, day) as store:
+        if session not in store.sessions():
+            raise UserError(
+                f"that day has no messages of the {unknown('session', session, store.sessions())}"
+            )
+        with writing(output) as file:
+            file.writelines(fix_log(store, session, file.isatty()))

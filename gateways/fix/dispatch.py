@@ -1,0 +1,72 @@
+"""Gives each report its ExecID, and sends it to its session and to the drop copies."""
+
+from collections.abc import Mapping
+
+from exchange.citations import describe
+from exchange.rules.rulebooks import Rulebook
+from gateways.fix import drop_copy
+from gateways.fix.message import printable
+from gateways.fix.pillar.reports import PillarReports
+from gateways.fix.pillar.settings import PillarSettings
+from gateways.fix.reports import Kind, Liquidity, Report
+from gateways.fix.session import Session
+from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
+
+
+class Dispatcher:
+    def __init__(
+        self, sessions: Mapping[str, Session], rulebook: Rulebook, pillar: PillarSettings
+    ) -> None:
+        self.sessions = sessions
+        self.rulebook = rulebook
+        self.pillar = pillar
+        self.day = 0
+        self.count = 0
+        """How many ExecIDs the day has used."""
+        self._copies = [each for each in sessions.values() if each.settings.role == "drop-copy"]
+        self._renderers: dict[str, Fix42Reports | PillarReports] = {
+            "fix42": Fix42Reports(rulebook),
+            "fix44": Fix44Reports(rulebook),
+            "pillar": PillarReports(rulebook.mic, pillar),
+        }
+
+    def fill_id(self, deal_id: int, liquidity: Liquidity) -> str:
+        """Both sides of a trade share the middle number."""
+        return f"{self.day}.{deal_id}.{liquidity.value}"
+
+    def send(self, report: Report, now: int) -> None:
+        if report.fill is not None and report.kind is Kind.FILLED:
+            exec_id = report.fill.exec_id
+        else:
+            self.count += 1
+            exec_id = f"{self.day}.{self.count}"
+        # A trade can be busted after its session has left the settings.
+        session = self.sessions.get(report.ticket.session)
+        if session is None:
+            return
+        if session.is_throttled and _answers_the_message(report):
+            report = report._replace(throttled=True)
+        self._send(session, report, exec_id, now)
+        if report.kind in (Kind.REJECTED, Kind.REQUEST_REJECTED):
+            self._note_refusal(session, report)
+        for copier in self._copies:
+            if drop_copy.wants(copier, report):
+                self._send(copier, drop_copy.copy_for(copier, report, session), exec_id, now)
+
+    def _send(self, session: Session, report: Report, exec_id: str, now: int) -> None:
+        session.send(*self._renderers[session.dialect.name].render(report, exec_id, now), now)
+
+    def _note_refusal(self, session: Session, report: Report) -> None:
+        """An R-code has no room to say what to change, so the log does."""
+        if session.link is not None and report.reason is not None:
+            name = printable((report.request or report.ticket).cl_ord_id)
+            why = describe(report.reason, self.rulebook, report.detail)
+            session.link.note(
+                "request rejected" if report.request else "order rejected", f"{name}: {why}"
+            )
+
+
+def _answers_the_message(report: Report) -> bool:
+    if report.fill is not None:
+        return report.fill.liquidity is not Liquidity.ADDED
+    return report.kind not in (Kind.REPLENISHED, Kind.REPRICED)

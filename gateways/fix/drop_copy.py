@@ -1,0 +1,57 @@
+"""Drop copy: other sessions' reports, in the dialect of the session that copies them."""
+
+from contextlib import suppress
+
+from msgspec.structs import replace
+
+from gateways.fix.chains import Ticket
+from gateways.fix.message import join, split
+from gateways.fix.orders import fields_for
+from gateways.fix.reports import Kind, Report
+from gateways.fix.session import Session
+from gateways.fix.standard_reports import ECHOED_TAGS
+from gateways.fix.validation import validator_for
+
+# A report must carry these, though the order may not have had them, or not in this dialect's terms.
+_STANDARD_DEFAULTS = {55: "[N/A]", 54: "7"}
+_PILLAR_DEFAULTS = {55: "[N/A]", 54: "8", 38: "0", 40: "9", 59: "0", 386: "1", 336: "2", 528: "A"}
+
+
+def wants(session: Session, report: Report) -> bool:
+    settings, ticket = session.settings, report.ticket
+    if settings.copy_sessions and ticket.session not in settings.copy_sessions:
+        return False
+    if settings.copy_mpids and ticket.mpid not in settings.copy_mpids:
+        return False
+    if settings.fills_only:
+        return report.kind in (Kind.FILLED, Kind.BUSTED)
+    return report.kind is not Kind.STATUS and (
+        session.is_pillar or report.kind is not Kind.REPLENISHED
+    )
+
+
+def copy_for(session: Session, report: Report, origin: Session) -> Report:
+    if session.is_pillar and origin.is_pillar:
+        return report._replace(throttled=False)
+    ticket, request = report.ticket, report.request
+    route = join([(50, ticket.session), (128, ticket.mpid)])
+    echo = _echo(session, ticket)
+    return report._replace(
+        ticket=replace(ticket, route=route, echo=echo),
+        request=request and replace(request, route=route, echo=echo),
+        throttled=False,
+    )
+
+
+def _echo(session: Session, ticket: Ticket) -> str:
+    fields = split(ticket.echo)
+    if not session.is_pillar:
+        defaults, fields = _STANDARD_DEFAULTS, {t: v for t, v in fields.items() if t in ECHOED_TAGS}
+    else:
+        defaults = _PILLAR_DEFAULTS
+        if ticket.terms is not None:
+            with suppress(ValueError):
+                fields |= fields_for(ticket.terms) | {55: fields[55]}
+        fields = {tag: value for tag, value in fields.items() if tag not in session.dialect.header}
+    accepts = validator_for(session.dialect).accepts
+    return join((defaults | {t: v for t, v in fields.items() if accepts(t, v)}).items())

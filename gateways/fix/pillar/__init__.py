@@ -1,0 +1,1 @@
+"""Where NYSE's Pillar gateway differs from the standard protocol."""

@@ -1,0 +1,126 @@
+"""Pillar's order entry: MPIDs, what each market takes, and bulk cancels."""
+
+from exchange.orders import Side, Terms
+from exchange.prices import DOLLAR, Price, format_price, parse_price
+from exchange.reasons import Reason
+from gateways.fix.chains import Request, Ticket
+from gateways.fix.desk import Desk
+from gateways.fix.message import Message, join, printable, split
+from gateways.fix.orders import UnusableOrderError, symbol_from
+from gateways.fix.session import Session
+
+_NOT_ECHOED = frozenset({11, 37, 41, 58, 60, 336, 386})
+
+# By the prior close from which each applies: the gateway holds a price in a fixed number of digits.
+_HIGHEST_PRICES = (
+    (100_000 * DOLLAR, parse_price("999999.999")),
+    (500 * DOLLAR, parse_price("214748.364")),
+    (0, parse_price("2147.48")),
+)
+
+# Codes 7 and 12 are for auction and directed orders, which this market does not hold.
+_CANCELS_SESSION = ("1", "2", "3")
+_CANCELS_MPID = ("4", "5", "8", "9")
+_BLOCKS = ("9", "10")
+_UNBLOCKS = "11"
+_BULK_CODES = (*_CANCELS_SESSION, *_CANCELS_MPID, "7", "10", _UNBLOCKS, "12")
+
+
+class PillarDesk(Desk):
+    def handle(self, session: Session, message: Message) -> None:
+        if message.type == "F" and 41 not in message.fields:
+            self._bulk_cancel(session, message)
+        else:
+            super().handle(session, message)
+
+    def _ticket(self, session: Session, message: Message) -> Ticket:
+        fields, body = message.fields, session.dialect.messages[message.type].body
+        echo = [(tag, value) for tag, value in fields.items() if tag in body]
+        echo = [field for field in echo if field[0] not in _NOT_ECHOED]
+        if 336 in fields:
+            echo += ((386, "1"), (336, fields[336]))
+        route = [(50, session.comp_id), (57, fields.get(50)), (116, fields.get(116))]
+        route.append((128, fields[115]))
+        mpid = fields[115]
+        return Ticket(0, session.comp_id, fields[11], join(echo), join(route), mpid, scope=mpid)
+
+    def _holder(self, asked: Ticket) -> Ticket | None:
+        """Only an open order holds a ClOrdID."""
+        ticket = self._venue.day.blotter.find(asked.session, asked.cl_ord_id, asked.scope)
+        if ticket is None or not ticket.is_open:
+            return None
+        in_use = (ticket.cl_ord_id, ticket.request and ticket.request.cl_ord_id)
+        return ticket if asked.cl_ord_id in in_use else None
+
+    def _may_be_repeated(self, message: Message) -> bool:
+        return False
+
+    def _check_sender(self, session: Session, message: Message) -> None:
+        super()._check_sender(session, message)
+        mic = self._venue.rulebook.mic
+        for tag in session.dialect.restricted.keys() & message.fields.keys():
+            allowed, value = session.dialect.restricted[tag].get(mic), message.fields[tag]
+            if allowed is not None and value not in allowed:
+                label = session.dialect.label(tag)
+                remedy = f"use one of {' '.join(allowed)}" if allowed else "leave it out"
+                detail = f"{mic} does not take {label}={printable(value)}, so {remedy}"
+                raise UnusableOrderError(Reason.INVALID_FIELD, tag, detail)
+
+    def _check_request(self, ticket: Ticket, request: Request) -> None:
+        if request.is_replace and split(ticket.route).get(57) != split(request.route).get(57):
+            raise UnusableOrderError(
+                Reason.INVALID_FIELD, 50, "SenderSubID(50) must be the order's"
+            )
+
+    def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
+        terms = super()._terms(session, message, mpid)
+        is_short = terms.side in (Side.SHORT, Side.SHORT_EXEMPT)
+        if is_short and 114 not in message.fields and self._venue.pillar.require_locate:
+            raise UnusableOrderError(
+                Reason.INVALID_FIELD, 114, "a short sale needs LocateReqd(114)=N"
+            )
+        highest = self._highest_price(terms.symbol)
+        if terms.limit and highest and terms.limit > highest:
+            detail = f"at this prior close it must be at most {format_price(highest)}"
+            raise UnusableOrderError(Reason.INVALID_PRICE, 44, detail)
+        return terms
+
+    def _highest_price(self, symbol: str) -> Price | None:
+        book = self._venue.day.sequencer.books.get(symbol)
+        close = book.listing.prior_close if book else None
+        return close and next(highest for start, highest in _HIGHEST_PRICES if close >= start)
+
+    def _bulk_cancel(self, session: Session, message: Message) -> None:
+        venue, fields, code = self._venue, message.fields, message.fields[37]
+        asked = self._ticket(session, message)
+        try:
+            self._check_sender(session, message)
+            self._check_bulk(message)
+        except UnusableOrderError as error:
+            self._refuse(asked, Request(False, asked.cl_ord_id, "", "", asked.route), error)
+            return
+        if code in _BLOCKS or code == _UNBLOCKS:
+            venue.day.block(asked.mpid, code in _BLOCKS)
+
+        def is_chosen(ticket: Ticket, terms: Terms) -> bool:
+            in_scope = (code in _CANCELS_SESSION and ticket.session == session.comp_id) or (
+                code in _CANCELS_MPID and ticket.mpid == asked.mpid
+            )
+            return (
+                in_scope
+                and 50 not in fields  # That narrows it to Q orders, and we take none.
+                and (55 not in fields or terms.symbol == symbol_from(fields))
+                and (54 not in fields or (terms.side is Side.BUY) == (fields[54] == "1"))
+            )
+
+        venue.cancel_all(is_chosen, Reason.BULK_CANCEL, asked)
+
+    def _check_bulk(self, message: Message) -> None:
+        fields = message.fields
+        if fields[37] not in _BULK_CODES:
+            detail = "with no OrigClOrdID(41), OrderID(37) is a bulk code from 1 to 5 or 7 to 12"
+            raise UnusableOrderError(Reason.INVALID_BULK_CANCEL, 37, detail)
+        if fields.get(54, "1") not in "12":
+            raise UnusableOrderError(Reason.INVALID_FIELD, 54, "Side(54) must be 1 or 2 here")
+        if 55 in fields and symbol_from(fields) not in self._venue.day.sequencer.books:
+            raise UnusableOrderError(Reason.UNKNOWN_SYMBOL, 55, "")

@@ -1,0 +1,57 @@
+"""A stored day's trades as CSV, and a session's messages as a FIX log."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from exchange.prices import format_price
+from gateways.fix.timestamps import format_time, iso_time
+from gateways.journal.records import Trade
+from gateways.journal.store import Store
+from gateways.textfiles import for_terminal
+
+_PAGE = 10_000
+_UNSAFE_IN_A_FILE = re.compile(rb"[\x00\x02-\x1f\x7f]")
+_UNSAFE_ON_A_TERMINAL = re.compile(rb"[^\x01 -~]")
+
+
+def trades_csv(store: Store) -> Iterator[bytes]:
+    yield _csv([["id", *Trade._fields]])
+    after = 0
+    while page := store.trades(None, after, _PAGE):
+        after = page[-1][0]
+        yield _csv([_row(*each) for each in page])
+
+
+def _row(trade_id: int, trade: Trade) -> list[object]:
+    shown = {
+        "time": iso_time(trade.time),
+        "price": format_price(trade.price),
+        "busted": "true" if trade.busted else "false",
+    }
+    return [trade_id, *map(_cell, (trade._asdict() | shown).values())]
+
+
+def _cell(value: object) -> object:
+    """A client's text stays text: a spreadsheet would run a cell that begins like a formula."""
+    if not isinstance(value, str):
+        return value
+    text = for_terminal(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _csv(rows: list[list[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def fix_log(store: Store, comp_id: str, on_terminal: bool) -> Iterator[bytes]:
+    """A message a line, laid out as QuickFIX logs them."""
+    unsafe = _UNSAFE_ON_A_TERMINAL if on_terminal else _UNSAFE_IN_A_FILE
+    for time, messages in store.traffic(comp_id):
+        for _, message in messages:
+            line = unsafe.sub(lambda match: b"\\x%02x" % match[0][0], message)
+            line = line.replace(b"\x01", b"|") if on_terminal else line
+            yield b"%b : %b\n" % (format_time(time, 9).encode(), line)
