@@ -23,6 +23,8 @@ class Citation(NamedTuple):
 
 def cite(reason: Reason, rulebook: Rulebook) -> Citation:
     citation = CITATIONS[reason]
+    if reason in rulebook.unstated:
+        citation = citation._replace(evidence=Evidence.READING)
     return citation._replace(paragraph=rulebook.paragraphs.get(reason, citation.paragraph))
 
 
@@ -49,6 +51,7 @@ R = Reason
 _SLIDES = "its limit of {limit} {meets} the away {offer} of {away}"
 _HOLDS = "the away {offer} of {away} has reached its display price, which it keeps"
 _STEPS_BACK = "its limit of {limit} locks a displayed {sell}, so it steps back one MPV"
+_LOCKS_NON_DISPLAYED = "its limit locks only non-displayed interest, which an ALO may do"
 _REMOVES = "Non-Display Remove takes from an ALO that locks it"
 _NOT_AT_LIMIT = "it would be displayed at a price other than its limit"
 
@@ -115,9 +118,7 @@ CITATIONS = {
     ),
     R.ALO_STEPS_BACK: _filed("7.31(e)(2)(B)(i)", _STEPS_BACK),
     R.ALO_SLIDES: _filed("7.31(e)(2)(B)(ii)", _SLIDES),
-    R.ALO_LOCKS_NON_DISPLAYED: _filed(
-        "7.31(e)(2)(C)", "its limit locks only non-displayed interest, which an ALO may do"
-    ),
+    R.ALO_LOCKS_NON_DISPLAYED: _filed("7.31(e)(2)(C)", _LOCKS_NON_DISPLAYED),
     R.ALO_MOVES_UP: _filed(
         "7.31(e)(2)(E)(i)", "the displayed {sell} or away {offer} that held it back has moved"
     ),
@@ -129,6 +130,7 @@ CITATIONS = {
         "7.31(e)(3)(C)", "a Day ISO is displayed at its limit, whatever the away quote"
     ),
     R.DAY_ISO_ALO_STEPS_BACK: _filed("7.31(e)(3)(D)(ii)", _STEPS_BACK),
+    R.DAY_ISO_ALO_LOCKS_NON_DISPLAYED: _filed("7.31(e)(3)(D)(iii)", _LOCKS_NON_DISPLAYED),
     R.NON_DISPLAYED_AT_LIMIT: _filed("7.31(d)(2)(A)", "its limit does not cross the {pbo_name}"),
     R.NON_DISPLAYED_AT_PBO: _filed(
         "7.31(d)(2)(A)", "its limit of {limit} crosses the {pbo_name} of {pbo}"
@@ -137,7 +139,10 @@ CITATIONS = {
     R.MPL_AT_LIMIT: _filed("7.31(d)(3)", "the midpoint of {midpoint} is beyond its limit"),
     R.MPL_NO_MIDPOINT: _filed("7.31(d)(3)(B)", "there is no midpoint while the PBBO is {state}"),
     R.MPL_MIDPOINT_BEYOND_LIMIT: _filed(
-        "7.31(d)(3)(A)", "the midpoint of {midpoint} is beyond its limit or the {upper} band"
+        "7.31(d)(3)(A)", "the midpoint of {midpoint} is beyond its limit"
+    ),
+    R.MPL_MIDPOINT_BEYOND_BAND: _filed(
+        "7.11(a)(5)(F)", "the midpoint of {midpoint} is beyond the {upper} price band"
     ),
     R.REPLENISHES: _unverified("7.31(d)(1)(A)", "less than a round lot was displayed"),
     R.CHILD_RETURNS_TO_RESERVE: _unverified(
@@ -207,6 +212,7 @@ CITATIONS = {
     R.DAY_ISO_ALO_CANCEL_IF_REPRICED: _filed("7.31(e)(3)(D)", _NOT_AT_LIMIT),
     R.CANCEL_AT_BAND: _unverified("7.11(a)(5)", "it asked not to be repriced to a price band"),
     R.ALO_LOCKS_DISPLAYED: _filed("7.31(e)(2)(B)(ii)", "its limit locks a displayed order"),
+    R.DAY_ISO_ALO_LOCKS_DISPLAYED: _filed("7.31(e)(3)(D)(i)", "its limit locks a displayed order"),
     R.NO_VALID_PRICE: _read("7.6", "its price would be zero"),
     R.MODIFIED: _unverified("7.36(f)", "a lower quantity or another kind of sell keeps priority"),
     R.REPLACED_DOWN_TO_FILLED: _read("7.36(f)", "it was replaced with no more than had filled"),

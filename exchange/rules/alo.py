@@ -18,6 +18,10 @@ def locks_displayed(order: Order) -> bool:
     )
 
 
+def _locks_non_displayed(order: Order) -> bool:
+    return order.side.contra.levels.best == -limit_of(order)
+
+
 def arriving_alo(order: Order) -> Pricing:
     """Rule 7.31(e)(2)(B) and (C), and (e)(3)(D)(ii) and (iii) for a Day ISO ALO."""
     limit, terms = limit_of(order), order.terms
@@ -25,6 +29,8 @@ def arriving_alo(order: Order) -> Pricing:
         return _alo(order)
     if locks_displayed(order):
         return Pricing(below(limit), below(limit), Reason.DAY_ISO_ALO_STEPS_BACK)
+    if _locks_non_displayed(order):
+        return at_limit(order, Reason.DAY_ISO_ALO_LOCKS_NON_DISPLAYED)
     return at_limit(order, Reason.DAY_ISO_AT_LIMIT)
 
 
@@ -35,7 +41,7 @@ def _alo(order: Order) -> Pricing:
         return Pricing(below(limit), below(limit) if displayed else None, Reason.ALO_STEPS_BACK)
     if limit >= away:
         return Pricing(away, below(away) if displayed else None, Reason.ALO_SLIDES)
-    locks = order.side.contra.levels.best == -limit
+    locks = _locks_non_displayed(order)
     return at_limit(order, Reason.ALO_LOCKS_NON_DISPLAYED if locks else Reason.AT_LIMIT, displayed)
 
 
@@ -46,7 +52,7 @@ def resting_alo(place: Place) -> Pricing:
     assert working is not None
     assert was is not None
     limit = limit_of(order)
-    if place.display is not None and place.display > ceiling(order) and locks_displayed(order):
+    if place.display is not None and place.display > ceiling(place) and locks_displayed(order):
         # Brought down to its new limit, it would lock a displayed sell.
         return Pricing(below(limit), below(limit), Reason.ALO_STEPS_BACK)
     if reason is Reason.ALO_STEPS_BACK:

@@ -138,9 +138,8 @@ def _replace_refusal(book: Book, order: Order, terms: Terms) -> Refusal | None:
         return Refusal(Reason.OTHER_SYMBOL)
     if book.side(terms.side) is not order.side:
         return Refusal(Reason.OTHER_SIDE)
-    if 0 <= terms.quantity <= order.filled or (
-        terms.quantity > 0 and is_modify(order.terms, terms)
-    ):
+    ends_it = 0 <= terms.quantity <= order.filled
+    if ends_it or (terms.quantity >= (terms.minimum or 1) and is_modify(order.terms, terms)):
         return None
     return entry.refusal(book, terms)
 

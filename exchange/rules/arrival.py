@@ -8,7 +8,7 @@ from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules import entry, pricing
 from exchange.rules.cancelling import apply_cancel_instructions, end, end_if_below_minimum
-from exchange.rules.limits import limit_of
+from exchange.rules.limits import is_restricted, limit_of
 from exchange.rules.protection import collared_limit
 from exchange.rules.reserve import replenish, replenish_all
 from exchange.rules.trading import sweep
@@ -91,15 +91,29 @@ def _aggress(book: Book, place: Place, reason: Reason) -> None:
 
 def _rest(book: Book, place: Place, reason: Reason) -> None:
     order = place.order
-    # Returned shares join the resting part, and so its working time.
-    for resting in order.places:
-        if resting.part is place.part:
-            order.side.resize(resting, place.quantity)
-            place.quantity = 0
-            return
-    if reason in pricing.NO_PRICE:
+    if order.places:
+        _rejoin(book, place, reason)
+    elif reason in pricing.NO_PRICE:
         end(book, order, reason)
     elif 0 in (place.working, place.display):
         end(book, order, Reason.NO_VALID_PRICE)
     else:
         book.post(place, reason, pricing.follows_midpoint(place))
+
+
+def _rejoin(book: Book, returned: Place, reason: Reason) -> None:
+    """Returned shares take the working time of the part that stayed."""
+    order = returned.order
+    side, resting = order.side, order.reserve_first()[0]
+    if resting.part is returned.part:
+        side.resize(resting, returned.quantity)
+        returned.quantity = 0
+        if is_restricted(order):  # They may not share a price that it kept at the NBB.
+            side.newly_short.add(order)
+            book.reprice_everything = True
+    else:  # Only children stayed, so these shares are the reserve.
+        returned.set_time(*resting.time)
+        order.places.append(returned)
+        side.add(returned)
+        side.levels.sort_queue_of(returned)
+        book.announce(returned, reason)

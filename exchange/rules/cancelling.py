@@ -50,7 +50,7 @@ def _instruction(book: Book, place: Place, arriving: bool) -> Reason | None:
         and order.kind is Kind.ALO
         and _stepped_back(place, arriving)
     ):
-        return Reason.ALO_LOCKS_DISPLAYED
+        return Reason.DAY_ISO_ALO_LOCKS_DISPLAYED if terms.iso else Reason.ALO_LOCKS_DISPLAYED
     return None
 
 

@@ -42,13 +42,17 @@ def _what_limits(order: Order, limit: Price) -> Reason | None:
     return Reason.AT_ROUTED_PRICE if limit == order.routed_price else Reason.SHORT_SALE_PRICE
 
 
-def ceiling(order: Order) -> Price:
+def ceiling(place: Place) -> Price:
     """The highest display price that an order may keep.
 
-    A short sale that was displayed above the NBB during the price test keeps its price.
+    A short sale that was displayed above the NBB during the price test keeps its price,
+    until a band takes that from it.
     """
-    side = order.side
-    return limit_of(order) if is_restricted(order) and order in side.newly_short else side.band
+    order, side = place.order, place.order.side
+    assert place.display is not None
+    if is_restricted(order) and (order in side.newly_short or place.display > side.band):
+        return limit_of(order)
+    return side.band
 
 
 def never_back(place: Place, table: Pricing, reason: Reason) -> Pricing:
@@ -56,7 +60,7 @@ def never_back(place: Place, table: Pricing, reason: Reason) -> Pricing:
     assert place.display is not None
     assert table.working is not None
     assert table.display is not None
-    held = min(place.display, ceiling(place.order))
+    held = min(place.display, ceiling(place))
     if held <= table.display:
         return table
     if held < place.display:

@@ -56,7 +56,7 @@ def references_are_locked(side: BookSide) -> bool:
 def _frozen(place: Place) -> Pricing:
     order = place.order
     if place.display is not None:
-        price = min(place.display, ceiling(order))
+        price = min(place.display, ceiling(place))
         return Pricing(price, price, Reason.PRIMARY_PEG_FROZEN)
     # Reserve interest, or a child that is being cut from it: neither may rest through a quote.
     was = place.working or order.reserve_first()[0].working

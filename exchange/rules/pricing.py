@@ -65,6 +65,8 @@ def _mpl(book: Book, order: Order) -> Pricing:
         return Pricing(midpoint, None, Reason.MPL_AT_MIDPOINT)
     if book.rulebook.mpl_works_at_its_limit:
         return at_limit(order, Reason.MPL_AT_LIMIT, displayed=False)
+    if midpoint > order.side.band:
+        return Pricing(None, None, Reason.MPL_MIDPOINT_BEYOND_BAND)
     return Pricing(None, None, Reason.MPL_MIDPOINT_BEYOND_LIMIT)
 
 

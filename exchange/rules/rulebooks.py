@@ -12,6 +12,8 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     filing: str
     paragraphs: dict[Reason, str]
     """Where its numbering differs from `exchange.citations`."""
+    unstated: frozenset[Reason]
+    """What only a later filing states, and we read into this text too."""
 
     mpl_alo_needs_a_full_mpv: bool
     """An MPL-ALO takes only with one MPV of price improvement, rather than with any."""
@@ -33,6 +35,7 @@ NATIONAL_2024 = Rulebook(
     mic="XCIS",
     filing="SR-NYSENAT-2024-22",
     paragraphs={},
+    unstated=frozenset(),
     mpl_alo_needs_a_full_mpv=True,
     mpl_ioc_needs_round_lot=False,
     cancel_if_repriced=True,
@@ -52,6 +55,7 @@ NATIONAL_2022 = replace(
         Reason.BLOCKED_BY_NON_DISPLAYED: "7.31(d)(3)(E)(ii)",
         Reason.MPL_ALO_WITH_NDR: "7.31(d)(3)(E)(iii)",
     },
+    unstated=frozenset({Reason.BLOCKED_BY_NON_DISPLAYED}),
     mpl_alo_needs_a_full_mpv=False,
     mpl_ioc_needs_round_lot=True,
 )
@@ -90,6 +94,7 @@ NATIONAL_2020_PROPOSAL = replace(
         Reason.ALO_STEPS_BACK: "7.31(e)(2)(B)(ii)",
         Reason.ALO_LOCKS_NON_DISPLAYED: "7.31(e)(2)(B)(iii)",
         Reason.DAY_ISO_ALO_STEPS_BACK: "7.31(e)(3)(D)(i)",
+        Reason.DAY_ISO_ALO_LOCKS_NON_DISPLAYED: "7.31(e)(3)(D)(ii)",
     },
     alo_cancels_on_lock=True,
 )

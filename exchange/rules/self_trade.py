@@ -38,4 +38,5 @@ def prevent(book: Book, newest: Order, oldest: Order, price: Price) -> None:
             book.reduce(order, overlap)
             if order.open and modifier is SelfTrade.CANCEL_BOTH:
                 end(book, order, Reason.SELF_TRADE)
-            end_if_below_minimum(book, order)
+            elif order.arriving is None:
+                end_if_below_minimum(book, order)

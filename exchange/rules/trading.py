@@ -79,18 +79,20 @@ def _minimum_is_there(book: Book, place: Place, noted: set[Reason]) -> bool:
     """Whether the contra orders meet a Minimum Trade Size together (Rule 7.31(i)(3))."""
     terms, quantity = place.order.terms, place.quantity
     assert terms.minimum is not None
-    first = None
+    first, available = None, 0
     # The quantity runs down as it would, since a contra order may have a minimum of its own.
     for contra, _ in _matches(book, place, noted):
-        if is_self(terms, contra.order.terms):
-            if terms.self_trade is SelfTrade.CANCEL_OLDEST:
-                continue
+        first, shares = first or contra, min(place.quantity, contra.quantity)
+        if not is_self(terms, contra.order.terms):
+            available += shares
+        elif terms.self_trade is SelfTrade.CANCEL_OLDEST:
+            continue
+        elif terms.self_trade is not SelfTrade.DECREMENT:
             break
-        first = first or contra
-        place.quantity -= min(place.quantity, contra.quantity)
-        if quantity - place.quantity >= terms.minimum:
+        place.quantity -= shares
+        if available >= terms.minimum or not place.quantity:
             break
-    available, place.quantity = quantity - place.quantity, quantity
+    place.quantity = quantity
     if first is not None and available < terms.minimum:
         _note(book, place, first, Reason.MINIMUM_NOT_MET, noted)
         return False
