@@ -39,8 +39,9 @@ class CancelAll(_Command, frozen=True):
 
 
 class Bust(_Command, frozen=True):
-    """Undoes a trade for its parties. The book does not change."""
+    """Undoes a trade for its parties. Its shares do not go back on the book."""
 
+    symbol: str
     deal_id: int
     quantity: int
     price: Price
@@ -55,6 +56,8 @@ class Replace(_Command, frozen=True):
     symbol: str
     order_id: int
     terms: Terms
+    other_changes: bool = False
+    """Whether it also changes something that `Terms` does not hold, and so cannot be a modify."""
 
 
 class AwayQuote(_Command, frozen=True):

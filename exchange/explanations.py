@@ -125,12 +125,12 @@ class Narrator:
                 self._open -= event.quantity
                 return f"filled {_lot(event)} on {event.market}:"
             case e.Busted():
+                self._shrink(event.quantity)
                 return f"no longer has its fill of {_lot(event)}:"
             case e.Returned():
                 return f"got {event.quantity} back from {event.market}:"
             case e.Decremented():
-                assert self._terms is not None
-                self._terms = replace(self._terms, quantity=self._terms.quantity - event.quantity)
+                self._shrink(event.quantity)
                 self._open -= event.quantity
                 return f"lost {_lot(event)} against {self._name_of(event.contra_id)}, because"
             case e.Withdrawn():
@@ -148,6 +148,10 @@ class Narrator:
             case e.RequestRejected():
                 return f"a {'replace' if event.is_replace else 'cancel'} was refused:"
         return None
+
+    def _shrink(self, quantity: int) -> None:
+        if self._terms is not None:
+            self._terms = replace(self._terms, quantity=self._terms.quantity - quantity)
 
     def _sentence(
         self, what: str, reason: Reason, quotes: Quotes, event: e.Event | None = None

@@ -27,6 +27,7 @@ class Reason(StrEnum):
     UNSUPPORTED = auto()
     INVALID_FIELD = auto()
     DUPLICATE_ID = auto()
+    SYSTEM_UNAVAILABLE = auto()
     MPID_BLOCKED = auto()
     UNKNOWN_SYMBOL = auto()
     INVALID_QUANTITY = auto()
@@ -141,6 +142,8 @@ class Reason(StrEnum):
     EXPIRED = auto()
     BULK_CANCEL = auto()
     CANCEL_ON_DISCONNECT = auto()
+    CANCELLED_BY_EXCHANGE = auto()
+    ENGINE_FAULT = auto()
     BUSTED = auto()
 
     # Cancel or replace refused

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from exchange.away.quotes import Quotes
 from exchange.book.book import Book, Tape
+from exchange.book.order import Replacement
 from exchange.commands import (
     AwayQuote,
     BookCommand,
@@ -54,11 +55,8 @@ class Sequencer:
                     events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
             case RefusedOrder(reason, detail):
                 events.append(Rejected(reason, Quotes(), self.number, detail))
-            case Bust(deal_id, quantity, price, taker_id, provider_id, away_market):
-                for order_id, took in ((taker_id, True), (provider_id, False)):
-                    if order_id is not None:
-                        trade = deal_id, quantity, price, took, away_market
-                        events.append(Busted(Reason.BUSTED, Quotes(), order_id, *trade))
+            case Bust():
+                self._bust(command)
             case SetPhase(phase):
                 self.tape.phase = phase
                 for book in self.books.values():
@@ -80,8 +78,8 @@ class Sequencer:
                 amending.cancel(book, order_id)
             case CancelAll(_, order_ids, reason):
                 amending.cancel_all(book, order_ids, reason)
-            case Replace(_, order_id, terms):
-                amending.replace(book, order_id, self.number, terms)
+            case Replace(_, order_id, terms, other_changes):
+                amending.replace(book, order_id, Replacement(self.number, terms, other_changes))
             case RouteAnswer(_, deal_id, filled):
                 amending.answer_route(book, deal_id, filled)
             case SetAwayQuotes(_, quotes):
@@ -101,6 +99,15 @@ class Sequencer:
                 book.sells.short_sale_test = on
                 book.sells.newly_short.update(book.orders.values())
                 book.reprice_everything = True
+
+    def _bust(self, bust: Bust) -> None:
+        book = self.books.get(bust.symbol)
+        for order_id, took in ((bust.taker_id, True), (bust.provider_id, False)):
+            if order_id is not None:
+                trade = bust.deal_id, bust.quantity, bust.price, took, bust.away_market
+                self.tape.events.append(Busted(Reason.BUSTED, Quotes(), order_id, *trade))
+                if book is not None and order_id in book.orders:
+                    amending.unfill(book.orders[order_id], bust.quantity)
 
     def _configure(self, rulebook: Rulebook, listings: Iterable[Listing]) -> None:
         self.rulebook = rulebook

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from exchange.away.quotes import Quotes
 from exchange.book.book import Book, Route
-from exchange.book.order import Order, PendingReplace, Place
+from exchange.book.order import Order, Place, Replacement
 from exchange.book.side import BookSide
 from exchange.events import Part
 from exchange.orders import Listing, Phase, Terms
@@ -41,7 +41,7 @@ class OrderState(_State, frozen=True):
     open: int
     routed: int
     ending: Reason | None
-    pending_replace: PendingReplace | None
+    pending_replace: Replacement | None
     places: list[PlaceState]
     limit: Price
     routed_price: Price

@@ -90,6 +90,16 @@ def parse_order(words: list[str], symbol: str | None = None) -> Terms:
     return Terms(symbol, SIDES[side.lower()], parse_quantity(quantity), **fields)
 
 
+def modifier_words(terms: Terms) -> list[str]:
+    """The words without a value that an order has, apart from its type and the default session."""
+    return [
+        word
+        for word, fields in _FLAGS.items()
+        if word != "core" and "type" not in fields
+        if all(getattr(terms, name) == value for name, value in fields.items())
+    ]
+
+
 def _is_word(word: str) -> bool:
     return word.lower() in _FLAGS or word.lower() in _VALUES
 

@@ -59,6 +59,8 @@ class Venue:
         self.writers: dict[Session, Callable[[], None]] = {}
         """What to call once a session's messages are committed."""
         self.on_new_day: list[Callable[[], None]] = []
+        self.on_note: list[Callable[[str, str], None]] = []
+        """Each hears what the FIX connections warn of, and why."""
         self.now = 0
         self.stopped = False
         self.failure: asyncio.Future[UserError] = asyncio.get_running_loop().create_future()
@@ -132,16 +134,18 @@ class Venue:
             terms = ticket.terms
             if ticket.leaves and terms is not None and not terms.ioc and is_chosen(ticket, terms):
                 by_symbol[terms.symbol].append(ticket.order_id)
-                if request is not None and request.session == ticket.session:
+                if request and request.session == ticket.session and not ticket.bulk_cancel:
                     self.day.blotter.change(ticket.order_id).bulk_cancel = request.cl_ord_id
         for symbol, order_ids in by_symbol.items():
             self.submit(CancelAll(symbol, tuple(order_ids), reason))
 
     def reset_session(self, session: Session) -> None:
-        if session.link is not None:
-            session.link.log_out(
+        if (link := session.link) is not None:
+            link.ask_to_log_out(
                 "the sequence numbers are being reset: log on again with 1", self.now
             )
+            session.link = None  # This is not the client's disconnect, so its orders stay.
+            link.close()
         session.reset()
         session.lock_out = LockOut()
 

@@ -33,7 +33,8 @@ def faults(path: Path) -> Iterator[str]:
         elif isinstance(node, ast.ImportFrom):
             modules = ["." * node.level + (node.module or "")]
         else:
-            if isinstance(node, ast.Name) and node.id in IMPURE_BUILTINS:
+            is_read = isinstance(getattr(node, "ctx", None), ast.Load)
+            if isinstance(node, ast.Name) and is_read and node.id in IMPURE_BUILTINS:
                 yield f"{path}:{node.lineno}: uses {node.id}"
             continue
         for module in modules:

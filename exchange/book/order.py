@@ -43,9 +43,11 @@ _KIND_OF_TYPE = {
 }
 
 
-class PendingReplace(NamedTuple):
+class Replacement(NamedTuple):
     order_id: int
+    """The id that it will have, unless it is a modify."""
     terms: Terms
+    other_changes: bool
 
 
 class Order:
@@ -90,7 +92,7 @@ class Order:
         self.places: list[Place] = []
         self.ending: Reason | None = None
         """Why it will be cancelled once its routed shares are answered."""
-        self.pending_replace: PendingReplace | None = None
+        self.pending_replace: Replacement | None = None
 
     def reserve_first(self) -> list[Place]:
         """Its places as it gives shares up: reserve interest, then the later child."""

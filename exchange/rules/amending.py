@@ -3,7 +3,7 @@
 from msgspec.structs import replace as with_fields
 
 from exchange.book.book import Book
-from exchange.book.order import Order, PendingReplace
+from exchange.book.order import Order, Replacement
 from exchange.events import AwayFilled, Modified, RequestPending, RequestRejected, Returned
 from exchange.orders import Terms
 from exchange.prices import UNBOUNDED
@@ -35,7 +35,7 @@ def _cancel(book: Book, order: Order, reason: Reason) -> None:
     end(book, order, reason)
 
 
-def replace(book: Book, order_id: int, new_id: int, terms: Terms) -> None:
+def replace(book: Book, order_id: int, new: Replacement) -> None:
     order = _amendable(book, order_id, is_replace=True)
     if order is None:
         return
@@ -44,12 +44,12 @@ def replace(book: Book, order_id: int, new_id: int, terms: Terms) -> None:
     elif order.ending is not None:
         _refuse(book, order_id, Refusal(Reason.TOO_LATE), is_replace=True)
     elif not order.routed:
-        _replace(book, order, new_id, terms)
-    elif refusal := _replace_refusal(book, order, terms):
+        _replace(book, order, new)
+    elif refusal := _replace_refusal(book, order, new):
         _refuse(book, order_id, refusal, is_replace=True)
     else:
         book.emit(RequestPending(Reason.WAITS_FOR_ROUTES, book.quotes, order_id))
-        order.pending_replace = PendingReplace(new_id, terms)
+        order.pending_replace = new
 
 
 def answer_route(book: Book, deal_id: int, filled: int) -> None:
@@ -82,6 +82,13 @@ def answer_route(book: Book, deal_id: int, filled: int) -> None:
         _finish_waiting(book, order)
 
 
+def unfill(order: Order, quantity: int) -> None:
+    """After a bust, an open order is as if it had been entered for that many fewer shares."""
+    quantity = min(quantity, order.filled)
+    order.filled -= quantity
+    order.terms = with_fields(order.terms, quantity=order.terms.quantity - quantity)
+
+
 def _finish_waiting(book: Book, order: Order) -> None:
     """Carry out what waited for an order's routed shares."""
     pending, order.pending_replace = order.pending_replace, None
@@ -91,7 +98,7 @@ def _finish_waiting(book: Book, order: Order) -> None:
         is_replace = order.ending is Reason.REPLACED_IN_HALT
         _refuse(book, order.id, Refusal(Reason.TOO_LATE), is_replace)
     if pending is not None:
-        replace(book, order.id, *pending)
+        replace(book, order.id, pending)
 
 
 def _amendable(book: Book, order_id: int, is_replace: bool) -> Order | None:
@@ -109,18 +116,19 @@ def _refuse(book: Book, order_id: int, refusal: Refusal, is_replace: bool) -> No
     book.emit(RequestRejected(refusal.reason, book.quotes, order_id, is_replace, refusal.detail))
 
 
-def _replace(book: Book, order: Order, new_id: int, terms: Terms) -> None:
-    if refusal := _replace_refusal(book, order, terms):
+def _replace(book: Book, order: Order, new: Replacement) -> None:
+    terms = new.terms
+    if refusal := _replace_refusal(book, order, new):
         _refuse(book, order.id, refusal, is_replace=True)
     elif terms.quantity <= order.filled:
         end(book, order, Reason.REPLACED_DOWN_TO_FILLED)
-    elif is_modify(order.terms, terms):
+    elif is_modify(order.terms, terms, new.other_changes):
         _modify(book, order, terms)
     else:
         # One step: the new order meets the PBBO as it stood, and nothing moves into the gap.
         book.withdraw(order)
         del book.orders[order.id]
-        accept(book, Order(new_id, terms, order.side, order.filled), replaces=order.id)
+        accept(book, Order(new.order_id, terms, order.side, order.filled), replaces=order.id)
 
 
 def _modify(book: Book, order: Order, terms: Terms) -> None:
@@ -133,18 +141,21 @@ def _modify(book: Book, order: Order, terms: Terms) -> None:
     end_if_below_minimum(book, order)
 
 
-def _replace_refusal(book: Book, order: Order, terms: Terms) -> Refusal | None:
+def _replace_refusal(book: Book, order: Order, new: Replacement) -> Refusal | None:
+    terms = new.terms
     if terms.symbol != order.terms.symbol:
         return Refusal(Reason.OTHER_SYMBOL)
     if book.side(terms.side) is not order.side:
         return Refusal(Reason.OTHER_SIDE)
     ends_it = 0 <= terms.quantity <= order.filled
-    if ends_it or (terms.quantity >= (terms.minimum or 1) and is_modify(order.terms, terms)):
+    if ends_it or (
+        terms.quantity >= (terms.minimum or 1) and is_modify(order.terms, terms, new.other_changes)
+    ):
         return None
     return entry.refusal(book, terms)
 
 
-def is_modify(old: Terms, new: Terms) -> bool:
+def is_modify(old: Terms, new: Terms, other_changes: bool) -> bool:
     """Only a lower quantity, or another kind of sell, keeps an order's working time."""
     unchanged = with_fields(new, quantity=old.quantity, side=old.side) == old
-    return unchanged and new.quantity <= old.quantity and new != old
+    return unchanged and new.quantity <= old.quantity and new != old and not other_changes

@@ -1,5 +1,6 @@
 """How a command calls the control API of a running exchange."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import httpx
@@ -10,13 +11,23 @@ from gateways.errors import StoppedError
 from gateways.textfiles import for_terminal
 
 
-def get(settings: Settings, route: str, **query: str | None) -> Any:
+def call(settings: Settings, method: str, route: str, fields: Mapping[str, Any]) -> Any:
+    """`fields` are the query of a GET, or else the body. Those that are None are left out."""
     http = settings.http
     url = http_url(http.host, http.port)
     headers = {"Authorization": f"Bearer {http.token.get_secret_value()}"} if http.token else {}
-    params = {name: value for name, value in query.items() if value is not None}
+    given = {name: value for name, value in fields.items() if value is not None}
+    params, json = (given, None) if method == "GET" else (None, given)
     try:
-        answer = httpx.get(url + route, params=params, headers=headers, trust_env=False, timeout=60)
+        answer = httpx.request(
+            method,
+            url + route,
+            params=params,
+            json=json,
+            headers=headers,
+            trust_env=False,
+            timeout=60,
+        )
         body = answer.json()
     except (httpx.TransportError, ValueError):
         raise StoppedError(

@@ -24,7 +24,7 @@ def explain(
     """Tell an order's history, each step with its rule and the quotes at that moment."""
     settings = load_settings(config, {"http.port": http_port})
     name = quote(cl_ord_id, safe="", errors="replace").replace(".", "%2E")
-    order = api.get(settings, f"/api/orders/{name}/explanation", session=session)
+    order = api.call(settings, "GET", f"/api/orders/{name}/explanation", {"session": session})
     symbol = f" in {order['symbol']}" if order["symbol"] else ""
     lines = [
         f"{order['cl_ord_id']} from {order['session']}{symbol}: {order['status']}, "

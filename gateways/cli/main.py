@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from gateways.cli.certify import certify
 from gateways.cli.compare import compare
 from gateways.cli.dictionary import dictionary
 from gateways.cli.explain import explain
 from gateways.cli.export import export
+from gateways.cli.fault import fault
 from gateways.cli.order import order
 from gateways.cli.replay import replay
 from gateways.cli.run import run
@@ -17,7 +19,7 @@ from gateways.cli.serve import serve
 from gateways.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, order, explain, run, compare, replay, dictionary):
+for command in (serve, order, explain, run, compare, replay, certify, fault, dictionary):
     app.command()(command)
 app.add_typer(export, name="export")
 

@@ -1,5 +1,6 @@
 """`pillarsim order`"""
 
+import re
 import time
 from collections import deque
 from typing import Annotated
@@ -50,6 +51,8 @@ def order(
             fields_for(terms)
     except ValueError as error:
         raise UserError(str(error)) from None
+    if not all(re.fullmatch("[ -~]+", text) for text in (*words, cl_ord_id or "-")):
+        raise UserError("write the ClOrdID in plain ASCII, as the venue requires")
     fields = {} if cl_ord_id is None else {11: cl_ord_id}
     address = f"{settings.fix.host}:{settings.fix.port}"
     try:

@@ -22,6 +22,8 @@ def writing(path: Path | None) -> Iterator[BinaryIO]:
         if path is None:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
+        elif path.suffix.startswith(".sqlite"):
+            raise UserError(f"{path} is named like a stored day: choose another --output")
         else:
             with path.open("wb") as file:
                 yield file

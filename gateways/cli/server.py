@@ -3,13 +3,15 @@
 import asyncio
 import errno
 import secrets
+import signal
 import socket
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import uvicorn
+from fastapi import APIRouter, FastAPI
 
 from exchange.rules.rulebooks import RULEBOOKS
 from gateways.cli.settings import Settings
@@ -47,8 +49,16 @@ def run_loop(main: Coroutine[Any, Any, T]) -> T:
         return runner.run(main)
 
 
+def on_signal(stop: Callable[[], object]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the main task instead.
+            asyncio.get_running_loop().add_signal_handler(number, stop)
+
+
 @asynccontextmanager
-async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Server]:
+async def running(
+    settings: Settings, new_day: bool = False, routes: Iterable[APIRouter] = ()
+) -> AsyncIterator[Server]:
     """Start everything, or raise UserError. On the way out, clients are logged out."""
     async with AsyncExitStack() as stack:
         fix, http = settings.fix, settings.http
@@ -85,9 +95,8 @@ async def running(settings: Settings, new_day: bool = False) -> AsyncIterator[Se
         acceptor = Acceptor(venue, fix)
         await acceptor.start(fix_socket.dup())
         stack.push_async_callback(acceptor.stop)
-        await stack.enter_async_context(
-            _serving(Control(venue, feed, clock), token, http_socket.dup())
-        )
+        app = create_app(Control(venue, feed, clock), token, routes)
+        await stack.enter_async_context(_serving(app, http_socket.dup()))
         fix_socket.close()
         http_socket.close()
         yield server
@@ -113,11 +122,9 @@ class _HttpServer(uvicorn.Server):
 
 
 @asynccontextmanager
-async def _serving(
-    control: Control, token: str | None, listener: socket.socket
-) -> AsyncIterator[None]:
+async def _serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[None]:
     config = uvicorn.Config(
-        create_app(control, token),
+        app,
         lifespan="off",
         log_config=None,
         access_log=False,

@@ -1,5 +1,6 @@
 """The control API: the routes about the whole venue, and the application that holds them all."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
@@ -10,6 +11,7 @@ from gateways.control import orders, symbols
 from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
+from gateways.faults import InjectedFault, inject
 from gateways.fix.message import printable
 from gateways.fix.session import Session
 from gateways.fix.timestamps import iso_time
@@ -20,13 +22,12 @@ MAX_TRADES = 10_000
 router = APIRouter()
 
 
-def create_app(control: Control, token: str | None) -> FastAPI:
+def create_app(control: Control, token: str | None, extra: Iterable[APIRouter] = ()) -> FastAPI:
     # The interactive pages would load their scripts from another site.
     app = FastAPI(title="pillarsim", docs_url=None, redoc_url=None)
     app.state.control = control
-    app.include_router(router)
-    app.include_router(symbols.router)
-    app.include_router(orders.router)
+    for routes in (router, symbols.router, orders.router, *extra):
+        app.include_router(routes)
     app.add_middleware(Guard, token=token)
     app.exception_handler(RequestValidationError)(_invalid_request)
     return app
@@ -87,6 +88,16 @@ async def reset_session(control: Context, comp_id: str) -> SessionAnswer:
     session = control.session(comp_id)
     with control.turn():
         control.venue.reset_session(session)
+    return _session(session)
+
+
+@router.post("/api/sessions/{comp_id}/faults")
+async def inject_fault(control: Context, comp_id: str, fault: InjectedFault) -> SessionAnswer:
+    session = control.session(comp_id)
+    with control.turn():
+        obstacle = inject(control.venue, session, fault)
+    if obstacle is not None:
+        raise HTTPException(409, obstacle)
     return _session(session)
 
 

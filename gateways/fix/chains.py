@@ -54,7 +54,6 @@ class Ticket(Struct, array_like=True, gc=False):
     terms: Terms | None = None
     leaves: int = 0
     filled: int = 0
-    busted: int = 0
     notional: int = 0
     ended: Status | None = None
     """How it ended, unless by filling."""
@@ -69,6 +68,7 @@ class Ticket(Struct, array_like=True, gc=False):
     """The ClOrdID of its own session's bulk cancel, while that takes it."""
     alias: int | None = None
     """The OrderID that its latest replenishment ack gave it."""
+    deliver_to: str = ""
     best_price: str = "0"
     faulty_tag: int | None = None
 
@@ -78,7 +78,7 @@ class Ticket(Struct, array_like=True, gc=False):
             return self.ended
         if self.request is not None and self.request.announced:
             return Status.PENDING_REPLACE if self.request.is_replace else Status.PENDING_CANCEL
-        if not self.cum_qty:
+        if not self.filled:
             return Status.NEW
         return Status.PARTLY_FILLED if self.leaves else Status.FILLED
 
@@ -92,12 +92,8 @@ class Ticket(Struct, array_like=True, gc=False):
         return self.leaves > 0 or self.request is not None
 
     @property
-    def cum_qty(self) -> int:
-        return self.filled - self.busted
-
-    @property
     def average_price(self) -> Price:
-        shares = self.cum_qty
+        shares = self.filled
         return (2 * self.notional + shares) // (2 * shares) if shares else 0
 
 
@@ -131,6 +127,10 @@ class Blotter:
         """From now on, this ClOrdID finds the order."""
         self._names[ticket.session, cl_ord_id, ticket.scope] = ticket.order_id
 
+    def release(self, ticket: Ticket, cl_ord_id: str) -> None:
+        """Free the ClOrdID of a request that was pending, and then refused. No order has id 0."""
+        self._names[ticket.session, cl_ord_id, ticket.scope] = 0
+
     def carry_on(self, old: Ticket, order_id: int) -> Ticket:
         """Continue a chain under the new id that a full replace gave it."""
         new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False, alias=None)
@@ -144,7 +144,9 @@ class Blotter:
     def find(self, session: str, cl_ord_id: str, scope: str) -> Ticket | None:
         """The order, as it is now, whose chain has ever had this ClOrdID."""
         name = (session, cl_ord_id, scope)
-        return self.latest(self._names.get(name) or self._archive.order_id(name))
+        return self.latest(
+            self._names[name] if name in self._names else self._archive.order_id(name)
+        )
 
     def latest(self, order_id: int | None) -> Ticket | None:
         """An order, or the last of those that have replaced it."""

@@ -27,7 +27,7 @@ def encode(fields: Fields) -> bytes:
     body = simplefix.FixMessage()
     for tag, value in fields.items():
         if tag not in (8, 9, 10):
-            body.append_pair(tag, value)
+            body.append_pair(tag, _as_sent(value))
     data: bytes = body.encode(raw=True)
     message = simplefix.FixMessage()
     message.append_pair(8, fields.get(8))
@@ -35,6 +35,13 @@ def encode(fields: Fields) -> bytes:
     data = message.encode(raw=True) + data
     checksum = fields.get(10, f"{sum(data) % 256:03}")
     return data if checksum is None else data + f"10={checksum}\x01".encode()
+
+
+def _as_sent(value: object) -> object:
+    """Latin-1 where it will do, since that is how `decode` reads the echo."""
+    with suppress(UnicodeEncodeError):
+        return value.encode("latin-1") if isinstance(value, str) else value
+    return value
 
 
 def decode(frame: bytes) -> Reply:

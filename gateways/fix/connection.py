@@ -13,6 +13,7 @@ from gateways.fix.desk import Desk
 from gateways.fix.framing import Framer, Garbled
 from gateways.fix.link import Link, State
 from gateways.fix.message import Message
+from gateways.fix.outbox import DelayLine
 from gateways.fix.pillar.desk import PillarDesk
 from gateways.fix.pillar.link import PillarLink
 from gateways.fix.pillar.protections import Throttle
@@ -47,6 +48,7 @@ class Connection(asyncio.Protocol):
         self._backlogged = False
         self._writable = True
         self._notes = (0, 0)
+        self._delayed = DelayLine()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -86,6 +88,8 @@ class Connection(asyncio.Protocol):
                 self._abort()
         elif self.link is not None:
             self.link.tick(now)
+            if self._delayed.size:
+                self._loop.call_soon(self.flush)
         elif now - self._opened > self._settings.logon_timeout * SECOND:
             self._note("logon refused", "no Logon came within fix.logon_timeout")
             self._close()
@@ -95,21 +99,28 @@ class Connection(asyncio.Protocol):
         link = self.link
         if link is None or self._closed is not None or self._venue.stopped:
             return
-        data = b""
+        data, now = b"", time.time_ns()
         with self._venue.guard():
             history = self._venue.day.store.sent if self._writable else None
-            data = link.outbox.take(history, time.time_ns())
+            data = link.outbox.take(history, now)
         if self._transport.is_closing():
             return
+        mishaps, delayed = link.session.mishaps, self._delayed
+        if delayed.size or mishaps.latency or now < mishaps.silent_until:
+            if data:
+                delay = mishaps.delay()
+                delayed.add(data, now + delay)
+                self._loop.call_later(delay / SECOND + 0.001, self.flush)
+            data = b"" if now < mishaps.silent_until else delayed.take(now)
         self._transport.write(data)
-        unsent = link.outbox.size + self._transport.get_write_buffer_size()
+        unsent = link.outbox.size + delayed.size + self._transport.get_write_buffer_size()
         if unsent > self._settings.max_unsent_bytes:
             self._note("disconnecting", "the client is not reading, and fix.max_unsent_bytes wait")
             self._abort()
-        elif link.state is State.CLOSED:
-            self._close()
         elif link.outbox.size and self._writable:
             self._loop.call_soon(self.flush)
+        elif link.state is State.CLOSED and (not delayed.size or now < mishaps.silent_until):
+            self._close()
 
     def end(self) -> None:
         self._closed = self._closed or time.time_ns()
@@ -164,10 +175,10 @@ class Connection(asyncio.Protocol):
         session = link.session
         if self._throttle is not None:
             self._throttle.count(now)
-            session.is_throttled = self._throttle.engaged
+            session.throttled = message.fields.get(11) if self._throttle.engaged else None
         for order in link.receive(message, now):
             self._desk.handle(session, order)
-        session.is_throttled = False
+        session.throttled = None
 
     def _on_garbled(self, garbled: Garbled, now: int) -> None:
         if self.link is None:
@@ -190,7 +201,7 @@ class Connection(asyncio.Protocol):
         self.link = (PillarLink if session.is_pillar else Link)(session, self._note, now)
         if session.is_pillar:
             self._desk = PillarDesk(self._venue)
-        if session.is_pillar if session.settings.throttle is None else session.settings.throttle:
+        if session.settings.is_throttled:
             self._throttle = Throttle()
             self._throttle.count(now)
         self._venue.writers[session] = self.flush
@@ -221,3 +232,5 @@ class Connection(asyncio.Protocol):
         self._notes = (second, count)
         if count <= NOTES_PER_SECOND:
             self._log.warning(event, why=why)
+            for listen in self._venue.on_note:
+                listen(event, why)

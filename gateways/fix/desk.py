@@ -37,6 +37,7 @@ class Desk:
 
     def _new_order(self, session: Session, message: Message, ticket: Ticket) -> None:
         try:
+            self._check_available(session)
             self._check_sender(session, message)
             ticket.terms = self._terms(session, message, ticket.mpid)
         except UnusableOrderError as error:
@@ -57,6 +58,7 @@ class Desk:
                 )
                 raise UnusableOrderError(Reason.UNKNOWN_ORDER, 41, detail)
             command = self._amendment(session, message, ticket, request)
+            self._check_request(ticket, asked, message)
             if is_duplicate:
                 raise UnusableOrderError(Reason.DUPLICATE_ID, 11, "a request needs one of its own")
         except UnusableOrderError as error:
@@ -77,14 +79,14 @@ class Desk:
             raise UnusableOrderError(Reason.TOO_LATE, 41, "")
         if ticket.cl_ord_id != request.orig_cl_ord_id:
             raise UnusableOrderError(Reason.STALE_ID, 41, f"use {printable(ticket.cl_ord_id)}")
-        self._check_request(ticket, request)
         if request.is_replace:
             new = self._terms(session, message, ticket.mpid)
-            request.is_modify = is_modify(terms, new)
-            return Replace(terms.symbol, ticket.order_id, new)
+            other_changes = self._changes_more_than_terms(ticket, request)
+            request.is_modify = is_modify(terms, new, other_changes)
+            return Replace(terms.symbol, ticket.order_id, new, other_changes)
         if symbol_from(fields) != terms.symbol:
             raise UnusableOrderError(Reason.OTHER_SYMBOL, 55, "")
-        if (SIDES.get(fields[54]) is Side.BUY) != (terms.side is Side.BUY):
+        if fields[54] not in SIDES or (SIDES[fields[54]] is Side.BUY) != (terms.side is Side.BUY):
             raise UnusableOrderError(Reason.OTHER_SIDE, 54, "")
         return Cancel(terms.symbol, ticket.order_id)
 
@@ -122,14 +124,23 @@ class Desk:
         """With PossResend(97), a client is only making sure that we have it."""
         return message.fields.get(97) == "Y"
 
+    def _check_available(self, session: Session) -> None:
+        mishaps = session.mishaps
+        if mishaps.reject or self._venue.now < mishaps.engine_down_until:
+            mishaps.reject = max(0, mishaps.reject - 1)
+            raise UnusableOrderError(Reason.SYSTEM_UNAVAILABLE, 11, "an injected fault")
+
     def _check_sender(self, session: Session, message: Message) -> None:
         mpids, mpid = session.settings.mpids, message.fields.get(115)
         if mpids and mpid is not None and mpid not in mpids:
             detail = f"OnBehalfOfCompID(115) must be an MPID of the session, such as {mpids[0]}"
             raise UnusableOrderError(Reason.INVALID_FIELD, 115, detail)
 
-    def _check_request(self, ticket: Ticket, request: Request) -> None:
+    def _check_request(self, ticket: Ticket, asked: Ticket, message: Message) -> None:
         """A dialect's own conditions on a cancel or replace."""
+
+    def _changes_more_than_terms(self, ticket: Ticket, request: Request) -> bool:
+        return False
 
     def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
         if mpid in self._venue.day.blocked:

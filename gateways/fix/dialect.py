@@ -60,6 +60,7 @@ class Dialect:
     restricted: Mapping[int, Mapping[str, tuple[str, ...]]]
     """The `markets` of the fields that have any."""
     unknown_tag_reason: int
+    unchecked_on_session_messages: list[int]
     defined_tags: frozenset[int]
     defined_types: frozenset[str]
 
@@ -88,6 +89,7 @@ def load_dialect(name: str) -> Dialect:
         replies=_messages(table.get("replies", {}), components),
         fields=fields,
         restricted={tag: field.markets for tag, field in fields.items() if field.markets},
+        unchecked_on_session_messages=table.get("unchecked_on_session_messages", []),
         unknown_tag_reason=table.get("unknown_tag_reason", 0),
         defined_tags=frozenset(fields).union(*ranges),
         defined_types=frozenset(table.get("defined_types", "").split()),

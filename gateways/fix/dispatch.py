@@ -44,7 +44,7 @@ class Dispatcher:
         session = self.sessions.get(report.ticket.session)
         if session is None:
             return
-        if session.is_throttled and _answers_the_message(report):
+        if session.throttled == (report.request or report.ticket).cl_ord_id:
             report = report._replace(throttled=True)
         self._send(session, report, exec_id, now)
         if report.kind in (Kind.REJECTED, Kind.REQUEST_REJECTED):
@@ -64,9 +64,3 @@ class Dispatcher:
             session.link.note(
                 "request rejected" if report.request else "order rejected", f"{name}: {why}"
             )
-
-
-def _answers_the_message(report: Report) -> bool:
-    if report.fill is not None:
-        return report.fill.liquidity is not Liquidity.ADDED
-    return report.kind not in (Kind.REPLENISHED, Kind.REPRICED)

@@ -48,7 +48,8 @@ class Link:
     NOT_RESENT: ClassVar = ADMIN_TYPES - {"3"}
     SILENCE: ClassVar = 1.2
     """Heartbeat intervals until a TestRequest, and as many again until we give up."""
-    RAW_DATA_IS_SECRET: ClassVar = True
+    PUBLIC_RAW_DATA: ClassVar = 0
+    """The length of a RawData(96) that is not a password."""
 
     def __init__(self, session: Session, note: Note, now: int) -> None:
         self.session = session
@@ -75,6 +76,9 @@ class Link:
     def receive(self, message: Message, now: int) -> Iterator[Message]:
         """Take a message, and yield the valid application messages that are now due."""
         self._record(message, now)
+        if self.session.mishaps.lose and message.type not in ADMIN_TYPES:
+            self.session.mishaps.lose -= 1
+            return
         if not self._header_is_sound(message, now):
             return
         number, fields = int(message.fields[34]), message.fields
@@ -95,14 +99,18 @@ class Link:
     def tick(self, now: int) -> None:
         if self.state is not State.ACTIVE or not self._interval:
             return
-        silence = (now - self._last_received) / self._interval
+        silence = (now - self._last_received - self.session.mishaps.patience) / self._interval
         if self._tested and silence >= 2 * self.SILENCE:
             self.log_out("no answer to our TestRequest: send a message every HeartBtInt(108)", now)
         elif silence >= self.SILENCE and not self._tested:
             self._tested = True
-            self._send("1", join([(112, self.session.state.next_out)]), now)
+            self.send_test_request(now)
         elif now - self._last_sent >= self._interval:
             self._send("0", "", now)
+
+    def send_test_request(self, now: int) -> None:
+        """Its TestReqID is its own sequence number."""
+        self._send("1", join([(112, self.session.state.next_out)]), now)
 
     def write(self, message: bytes, now: int) -> None:
         self._last_sent = now
@@ -121,10 +129,15 @@ class Link:
             self._send("5", self._logout_fields(text), now)
             self.state = State.LOGGING_OUT
 
+    def drop(self) -> None:
+        """End the connection with no word, as a broken network would."""
+        self.outbox = Outbox()
+        self.session.touch()
+        self.close()
+
     def close(self) -> None:
         was_logged_on = self.state in (State.ACTIVE, State.LOGGING_OUT)
         self.state = State.CLOSED
-        self.outbox.drop_resends()
         if self.session.link is self:
             self.session.link = None
             if was_logged_on:
@@ -133,7 +146,7 @@ class Link:
     def _send(self, msg_type: str, fields: str, now: int) -> None:
         self.session.send(msg_type, fields, now)
 
-    def _fault(self, message: Message) -> Fault | None:
+    def fault(self, message: Message) -> Fault | None:
         return self._validator.fault(message)
 
     def _logout_fields(self, text: str) -> str:
@@ -141,7 +154,7 @@ class Link:
 
     def _record(self, message: Message, now: int) -> None:
         self._last_received, self._tested = now, False
-        self.session.record(RECEIVED, message.without_secrets(self.RAW_DATA_IS_SECRET))
+        self.session.record(RECEIVED, message.without_secrets(self.PUBLIC_RAW_DATA))
 
     def _header_is_sound(self, message: Message, now: int) -> bool:
         """Check what is checked whatever the sequence number. A failure ends the connection."""
@@ -199,7 +212,7 @@ class Link:
 
     def _on_logon(self, logon: Message, now: int) -> None:
         session, number = self.session, int(logon.fields[34])
-        if fault := self._fault(logon) or self._logon_fault(logon):
+        if fault := self.fault(logon) or self._logon_fault(logon):
             self._refuse(logon, fault, now)
             return
         resets = logon.fields.get(141) == "Y" or session.settings.reset_on_logon
@@ -208,7 +221,6 @@ class Link:
             return
         if resets:
             session.reset()
-            self.outbox.drop_resends()
             self._queued, self._queued_bytes, self._gap_until = {}, 0, 0
         expected = session.state.next_in
         if number < expected:
@@ -257,7 +269,7 @@ class Link:
     def _on_too_high(self, message: Message, number: int, now: int) -> None:
         if message.type == "5":
             self._on_logout(now)
-        elif message.type == "2" and self._fault(message) is None:
+        elif message.type == "2" and self.fault(message) is None:
             # Served at once, or each side would wait for the other's resend.
             self._on_resend_request(message, now)
             self._await_gap(None, number, now)
@@ -300,10 +312,12 @@ class Link:
         """Use up the expected number, and say whether the message is for the application."""
         self.session.state.next_in += 1
         is_order = message.type not in ADMIN_TYPES and message.type != "j"
+        if message.type not in ADMIN_TYPES:
+            self.session.state.last_order = self.session.state.next_in - 1
         takes_orders = self.session.settings.role == "trading"
         if message.type not in self._dialect.messages or (is_order and not takes_orders):
             self._on_unknown_type(message, now)
-        elif fault := self._fault(message):
+        elif fault := self.fault(message):
             self._reject(message, fault, now)
         elif message.fields.get(43) != "Y" or self._is_sound_duplicate(message, now):
             if is_order:
@@ -374,7 +388,7 @@ class Link:
 
     def _on_sequence_reset(self, message: Message, now: int) -> None:
         """Reset mode, in which the message's own number does not count."""
-        if fault := self._fault(message):
+        if fault := self.fault(message):
             self._reject(message, fault, now)
         else:
             self._advance_to(message, now)

@@ -34,9 +34,9 @@ class Message:
         value = self.fields.get(tag, "")
         return int(value) if value.isascii() and value.isdigit() and len(value) <= 20 else None
 
-    def without_secrets(self, raw_data_is_secret: bool) -> bytes:
+    def without_secrets(self, public_raw_data: int) -> bytes:
         """The message as it may be stored or shown."""
-        secrets = _SECRETS | {96} if raw_data_is_secret else _SECRETS
+        secrets = _SECRETS | {96} if len(self.fields.get(96, "")) > public_raw_data else _SECRETS
         if secrets.isdisjoint(self.fields):
             return self.raw
         pairs = zip(self.tags, self.values, strict=True)

@@ -44,6 +44,9 @@ _UNSUPPORTED_FIELDS = {
     126: "an expiry time",
     152: "a cash quantity",
     168: "an effective time",
+    200: "derivatives",
+    201: "options",
+    202: "options",
     210: "MaxShow: use MaxFloor",
     211: "a peg difference: use OffsetPrice(9403)",
     388: "D Orders and other discretion",
@@ -54,6 +57,8 @@ _UNSUPPORTED_FIELDS = {
     9478: "Q orders",
     20052: "routing strategies",
 }
+_ONLY = {15: ("USD",), 167: ("CS", "PS", "MF", "ETF", "WAR", "NONE"), 423: ("2",)}
+"""Currency, SecurityType and PriceType: shares, at a price each, in dollars."""
 _LISTING_MARKET = "orders directed to the listing market"
 _RETAIL = "retail programme orders"
 _UNSUPPORTED_VALUES = {
@@ -98,6 +103,9 @@ def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms
     if not _UNSUPPORTED_FIELDS.keys().isdisjoint(fields):
         tag = min(_UNSUPPORTED_FIELDS.keys() & fields.keys())
         raise UnusableOrderError(Reason.UNSUPPORTED, tag, f"{_UNSUPPORTED_FIELDS[tag]} (tag {tag})")
+    for tag in _ONLY.keys() & fields.keys():
+        if fields[tag] not in _ONLY[tag]:
+            raise _unsupported(tag, fields[tag])
     instructions = fields[18].split(" ") if 18 in fields else []
     for instruction in instructions:
         if instruction not in "156fMNPR":  # Not held and held change nothing here.
@@ -182,7 +190,8 @@ def _price(fields: Fields, tag: int) -> Price | None:
     try:
         return None if text is None else parse_price(text)
     except ValueError as error:
-        raise UnusableOrderError(Reason.INVALID_PRICE, tag, str(error)) from None
+        reason = Reason.INVALID_PRICE if tag == 44 else Reason.INVALID_OFFSET
+        raise UnusableOrderError(reason, tag, str(error)) from None
 
 
 def fields_for(terms: Terms) -> dict[int, str]:

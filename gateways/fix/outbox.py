@@ -18,10 +18,6 @@ class Outbox:
         self._items.append(item)
         self.size += len(item) if isinstance(item, bytes) else _RESEND_WEIGHT
 
-    def drop_resends(self) -> None:
-        self._items = deque(item for item in self._items if isinstance(item, bytes))
-        self.size = sum(len(item) for item in self._items if isinstance(item, bytes))
-
     def take(self, history: History | None, now: int) -> bytes:
         """All that can go now, with one piece of a resend unless there is no `history`."""
         items = self._items
@@ -40,4 +36,23 @@ class Outbox:
                     break
                 self.size -= _RESEND_WEIGHT
             items.popleft()
+        return b"".join(taken)
+
+
+class DelayLine:
+    """Bytes that an injected fault holds back. Later ones never overtake earlier ones."""
+
+    def __init__(self) -> None:
+        self._items: deque[tuple[int, bytes]] = deque()
+        self.size = 0
+
+    def add(self, data: bytes, due: int) -> None:
+        self._items.append((due, data))
+        self.size += len(data)
+
+    def take(self, now: int) -> bytes:
+        taken = []
+        while self._items and self._items[0][0] <= now:
+            taken.append(self._items.popleft()[1])
+            self.size -= len(taken[-1])
         return b"".join(taken)

@@ -75,6 +75,8 @@ class Reporter:
                 self._announce(ticket, event.reason)
             case e.RequestRejected():
                 refused, ticket.request = ticket.request, None
+                if refused is not None and refused.announced:
+                    self._blotter.release(ticket, refused.cl_ord_id)
                 self._send(
                     Report(Kind.REQUEST_REJECTED, ticket, event.reason, event.detail, refused)
                 )
@@ -162,9 +164,11 @@ class Reporter:
 
     def _busted(self, ticket: Ticket, event: e.Busted) -> None:
         """The shares count as never traded, and do not go back on the book."""
-        ticket.busted += event.quantity
+        ticket.filled -= event.quantity
         ticket.notional -= event.quantity * event.price
-        if not ticket.leaves:
+        if ticket.leaves:
+            _shrink(ticket, event.quantity)
+        else:
             ticket.ended = ticket.ended or Status.CANCELLED
         liquidity = Liquidity.REMOVED if event.took else Liquidity.ADDED
         market = event.away_market or self._dispatcher.rulebook.mic
@@ -172,11 +176,9 @@ class Reporter:
         self._send(Report(Kind.BUSTED, ticket, event.reason, fill=fill, event=event))
 
     def _decremented(self, ticket: Ticket, event: e.Decremented) -> None:
-        assert ticket.terms is not None
         ticket.leaves -= event.quantity
         if ticket.leaves:
-            ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - event.quantity)
-            ticket.echo = join({**split(ticket.echo), 38: ticket.terms.quantity}.items())
+            _shrink(ticket, event.quantity)
         else:
             ticket.ended = Status.CANCELLED
             self._follow(ticket, False)
@@ -215,6 +217,13 @@ class Reporter:
                 following[ticket.order_id] = ticket
             else:
                 following.pop(ticket.order_id, None)
+
+
+def _shrink(ticket: Ticket, quantity: int) -> None:
+    """Lower OrderQty, so that it stays CumQty plus LeavesQty."""
+    assert ticket.terms is not None
+    ticket.terms = replace(ticket.terms, quantity=ticket.terms.quantity - quantity)
+    ticket.echo = join({**split(ticket.echo), 38: ticket.terms.quantity}.items())
 
 
 def _is_cancelled_instead(ticket: Ticket, events: list[e.Event]) -> bool:

@@ -17,9 +17,18 @@ _SENT = re.compile(
 )
 
 
+def parts_of(sent: bytes) -> tuple[str, str, str]:
+    """A message of ours as its type, its SendingTime, and what follows the fixed header."""
+    parts = _SENT.fullmatch(sent)
+    assert parts is not None
+    msg_type, time, fields = (part.decode("latin-1") for part in parts.groups())
+    return msg_type, time, fields
+
+
 class Resend:
     def __init__(self, session: Session, first: int, last: int, skipped: frozenset[str]) -> None:
         self._session = session
+        self._numbering = session.state
         self._next = first
         self._gap_from = first
         self._last = last
@@ -28,16 +37,16 @@ class Resend:
 
     @property
     def done(self) -> bool:
-        return self._next > self._last
+        return self._next > self._last or self._session.state is not self._numbering
 
     def piece(self, history: History, now: int) -> list[bytes]:
         session = self._session
+        if self.done:  # The numbers have been reset since it was asked for.
+            return []
         last = min(self._last, self._next + _PIECE - 1)
         messages = []
         for number, sent in history(session, self._next, last):
-            parts = _SENT.fullmatch(sent)
-            assert parts is not None
-            msg_type, time, fields = (part.decode("latin-1") for part in parts.groups())
+            msg_type, time, fields = parts_of(sent)
             if msg_type not in self._skipped:
                 messages += self._fill_gap(number, now)
                 fields = f"43=Y\x01122={time}\x01{fields}"
@@ -46,8 +55,9 @@ class Resend:
         self._next = last + 1
         if self.done:
             messages += self._fill_gap(self._next, now)
+        # They are stored once already, and a client may ask for them any number of times.
         for message in messages:
-            session.record(SENT_AGAIN, message)
+            session.witness(SENT_AGAIN, message)
         return messages
 
     def _fill_gap(self, until: int, now: int) -> list[bytes]:

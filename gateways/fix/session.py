@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from exchange.orders import SelfTrade
-from gateways.fix.dialect import load_dialect
+from gateways.fix.dialect import ADMIN_TYPES, load_dialect
 from gateways.fix.framing import frame
+from gateways.fix.mishaps import Mishaps
 from gateways.fix.pillar.protections import LockOut
 from gateways.fix.settings import SessionSettings
 from gateways.fix.timestamps import format_time
@@ -22,6 +23,11 @@ SENT_AGAIN = 0
 
 Traffic = list[tuple[int, bytes]]
 """Messages in order, each with the number that it was first sent under, or one of the above."""
+
+
+def forget_numbers(traffic: Traffic, above: int) -> Traffic:
+    """These numbers will be used again, so no resend may find the messages that had them."""
+    return [(SENT_AGAIN if number > above else number, message) for number, message in traffic]
 
 
 class Options(Struct, frozen=True, array_like=True):
@@ -39,6 +45,9 @@ class SessionState(Struct, array_like=True):
     """Tells the messages of today's latest numbering from those of earlier ones."""
     options: Options | None = None
     """A Logon's overrides. They last for the day, or until a restart."""
+    last_order: int = 0
+    last_report: int = 0
+    """The numbers of the last application message in, and out."""
 
 
 class Session:
@@ -56,8 +65,11 @@ class Session:
         self.is_pillar = settings.dialect == "pillar"
         self.state = SessionState()
         self.lock_out = LockOut()
-        self.is_throttled = False
-        """Whether the message now being handled was held up by the throttle."""
+        self.mishaps = Mishaps()
+        self.watcher: Callable[[int, bytes], None] | None = None
+        """Sees each message as it is recorded."""
+        self.throttled: str | None = None
+        """The ClOrdID of the message now being handled, if the throttle held it up."""
         self.on_disconnect = on_disconnect
         self._defaults = Options(
             settings.cancel_on_disconnect,
@@ -72,19 +84,25 @@ class Session:
     def options(self) -> Options:
         return self.state.options or self._defaults
 
+    def touch(self) -> None:
+        """Have the session saved, and its connection written to, at the end of this turn."""
+        self._on_change(self)
+
     def forget_overrides(self) -> None:
         if self.state.options is not None:
             self.state.options = None
-            self._on_change(self)
+            self.touch()
 
     def send(self, msg_type: str, fields: str, now: int) -> None:
         """Number a message. With nobody logged on, it waits in the store for a resend."""
         number = self.state.next_out
         self.state.next_out += 1
+        if msg_type not in ADMIN_TYPES:
+            self.state.last_report = number
         message = self.encode(msg_type, number, fields, now)
         self.record(number, message)
         if self.link is not None:
-            self.link.write(message, now)
+            self.link.write(self.mishaps.on_the_way_out(message), now)
 
     def encode(self, msg_type: str, number: int, fields: str, now: int) -> bytes:
         """`fields` are any further header fields, and then the body."""
@@ -96,10 +114,22 @@ class Session:
 
     def record(self, number: int, message: bytes) -> None:
         if not self.unsaved:
-            self._on_change(self)
+            self.touch()
         self.unsaved.append((number, message))
+        self.witness(number, message)
+
+    def witness(self, number: int, message: bytes) -> None:
+        if self.watcher is not None:
+            self.watcher(number, message)
 
     def reset(self) -> None:
         self.state = SessionState(resets=self.state.resets + 1, options=self.state.options)
-        self.unsaved = [(min(number, SENT_AGAIN), message) for number, message in self.unsaved]
-        self._on_change(self)
+        self.unsaved = forget_numbers(self.unsaved, above=0)
+        self.touch()
+
+    def rewind(self) -> None:
+        """Take back the numbers of the session messages since the last application message."""
+        state = self.state
+        state.next_in, state.next_out = state.last_order + 1, state.last_report + 1
+        self.unsaved = forget_numbers(self.unsaved, above=state.last_report)
+        self.touch()

@@ -38,6 +38,10 @@ class SessionSettings(Model):
     fills_only: bool = False
     loopback_only: bool = False
 
+    @property
+    def is_throttled(self) -> bool:
+        return self.dialect == "pillar" if self.throttle is None else self.throttle
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if self.role != "drop-copy" and (self.copy_sessions or self.copy_mpids or self.fills_only):

@@ -55,10 +55,10 @@ class Fix42Reports:
         if request is not None:
             ids = f"11={request.cl_ord_id}\x0141={request.orig_cl_ord_id}\x01"
         return "8", (
-            f"{ticket.route}37={ticket.order_id or 'NONE'}\x01{ids}"
+            f"{ticket.route}37={ticket.alias or ticket.order_id or 'NONE'}\x01{ids}"
             f"17={0 if report.kind is Kind.STATUS else exec_id}\x01{self._state(report)}"
             f"{report.extra}{self._echo(report)}{self._details(report)}"
-            f"151={ticket.leaves}\x0114={ticket.cum_qty}\x01"
+            f"151={ticket.leaves}\x0114={ticket.filled}\x01"
             f"6={format_price(ticket.average_price)}\x0160={format_time(now)}\x01"
             f"{self._text(report)}"
         )
@@ -119,9 +119,9 @@ class Fix42Reports:
         assert request is not None
         assert report.reason is not None
         fields = [
-            (37, ticket.order_id or "NONE"),
+            (37, ticket.alias or ticket.order_id or "NONE"),
             (11, request.cl_ord_id),
-            (41, request.orig_cl_ord_id),
+            (41, request.orig_cl_ord_id or "NONE"),
             (39, ticket.status),
             (60, format_time(now)),
             (434, 2 if request.is_replace else 1),

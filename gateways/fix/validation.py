@@ -116,9 +116,9 @@ class Validator:
 
     def _value_fault(self, message: Message, shape: _Shape) -> Fault | None:
         tags, values, label = message.tags, message.values, self._dialect.label
-        # An MPID means nothing on a session message, so it is not checked there.
+        unchecked = self._dialect.unchecked_on_session_messages
         for tag, value, check in zip(tags, values, shape.checks, strict=True):
-            if not check(value) and not (tag == 115 and message.type in ADMIN_TYPES):
+            if not check(value) and not (tag in unchecked and message.type in ADMIN_TYPES):
                 return _bad_value(tag, label(tag), self._dialect.fields[tag], value)
         for at, entries in shape.counts:
             if int(values[at]) != entries:

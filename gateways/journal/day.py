@@ -17,6 +17,7 @@ from exchange.snapshots import (
 from gateways.errors import UserError
 from gateways.fix.chains import Blotter, Ticket
 from gateways.fix.dispatch import Dispatcher
+from gateways.fix.mishaps import Mishaps
 from gateways.fix.pillar.protections import LockOut
 from gateways.fix.reporter import Reporter
 from gateways.fix.session import Session, SessionState
@@ -56,7 +57,7 @@ class Day:
         """The MPIDs that may not enter orders."""
         for comp_id, session in sessions.items():
             session.state = store.state(f"session:{comp_id}", SessionState) or SessionState()
-            session.unsaved, session.lock_out = [], LockOut()
+            session.unsaved, session.lock_out, session.mishaps = [], LockOut(), Mishaps()
 
     def apply(self, command: Command, now: int) -> list[e.Event]:
         if isinstance(command, SetPhase):
@@ -83,12 +84,18 @@ class Day:
         assert taker is not None
         for ticket in filter(None, (taker, provider)):
             self.blotter.add(ticket)
-        self._next.busts.append(trade_id)
-        deal = trade.deal_id, trade.quantity, trade.price
+        self._next.busts.append((trade_id, trade._replace(busted=True)))
+        deal = trade.symbol, trade.deal_id, trade.quantity, trade.price
         if provider is None:
             self.apply(Bust(*deal, taker.order_id, None, trade.market), now)
         else:
             self.apply(Bust(*deal, taker.order_id, provider.order_id, None), now)
+
+    def rewind(self, session: Session) -> None:
+        session.rewind()
+        self._next.rewinds.append(
+            (session.comp_id, session.state.resets, session.state.last_report)
+        )
 
     def remember(self, name: str, value: object) -> None:
         """Keep a gateway's own state with the day, for `store.state` to give back."""

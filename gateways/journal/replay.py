@@ -56,7 +56,16 @@ class _Account:
         self.first_id.pop(self.current_id.pop(first, first), None)
 
 
-_COUNTED = (e.Accepted, e.Modified, e.Rejected, e.Traded, e.AwayFilled, e.Decremented, e.Cancelled)
+_COUNTED = (
+    e.Accepted,
+    e.Modified,
+    e.Rejected,
+    e.Traded,
+    e.AwayFilled,
+    e.Decremented,
+    e.Cancelled,
+    e.Busted,
+)
 
 
 def _count(outcome: Outcome, event: e.Event) -> None:
@@ -69,6 +78,8 @@ def _count(outcome: Outcome, event: e.Event) -> None:
             outcome.fills.append((event.quantity, event.price))
             outcome.open -= event.quantity
             outcome.done += event.quantity
+        case e.Busted():
+            outcome.done = max(0, outcome.done - event.quantity)
         case e.Decremented():
             outcome.open -= event.quantity
         case e.Cancelled():
@@ -116,6 +127,9 @@ class Replay:
                 return replace(command, order_id=self._our_id(command.order_id))
             case c.CancelAll():
                 return replace(command, order_ids=tuple(map(self._our_id, command.order_ids)))
+            case c.Bust(taker_id=taker, provider_id=provider):
+                provider = provider and self._our_id(provider)
+                return replace(command, taker_id=self._our_id(taker), provider_id=provider)
             case c.RouteAnswer():
                 deal_id = self._deals.pop(command.deal_id, None)
                 return None if deal_id is None else replace(command, deal_id=deal_id)

@@ -12,7 +12,7 @@ import msgspec
 from exchange.snapshots import OrderState
 from gateways.errors import UserError
 from gateways.fix.chains import Name, Ticket
-from gateways.fix.session import Session, Traffic
+from gateways.fix.session import Session, Traffic, forget_numbers
 from gateways.journal.records import FORMAT_VERSION, Step, Trade, pack, unpack
 
 T = TypeVar("T")
@@ -38,7 +38,7 @@ CREATE TABLE names (
 CREATE TABLE batches (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, steps BLOB NOT NULL);
 -- The batches with events of an order (by its id) or of a midpoint group (by its symbol).
 CREATE TABLE history (subject, batch INTEGER, PRIMARY KEY (subject, batch)) WITHOUT ROWID;
-CREATE TABLE trades (id INTEGER PRIMARY KEY, {", ".join(Trade._fields)});
+CREATE TABLE trades (id INTEGER PRIMARY KEY, symbol TEXT NOT NULL, trade BLOB NOT NULL);
 
 CREATE TABLE traffic (
     id INTEGER PRIMARY KEY, session TEXT NOT NULL, resets INTEGER NOT NULL,
@@ -46,7 +46,6 @@ CREATE TABLE traffic (
 );
 CREATE INDEX resends ON traffic (session, resets, last_sent) WHERE last_sent > 0;
 """
-_ADD_TRADE = f"INSERT INTO trades VALUES (NULL{', ?' * len(Trade._fields)})"
 
 
 @dataclass(slots=True)
@@ -62,7 +61,9 @@ class Commit:
     names: dict[Name, int] = field(default_factory=dict)
     subjects: set[int | str] = field(default_factory=set)
     trades: list[Trade] = field(default_factory=list)
-    busts: list[int] = field(default_factory=list)
+    rewinds: list[tuple[str, int, int]] = field(default_factory=list)
+    """Each a session, its count of resets, and the last sent number that still counts."""
+    busts: list[tuple[int, Trade]] = field(default_factory=list)
     traffic: list[tuple[Session, Traffic]] = field(default_factory=list)
 
 
@@ -126,15 +127,31 @@ class Store:
                 "REPLACE INTO names VALUES (?, ?, ?, ?)",
                 [(*name, order_id) for name, order_id in commit.names.items()],
             )
-            db.executemany(_ADD_TRADE, commit.trades)
-            for trade_id in commit.busts:
-                db.execute("UPDATE trades SET busted = 1 WHERE id = ?", (trade_id,))
+            for rewind in commit.rewinds:
+                self._rewind(*rewind)
+            db.executemany(
+                "INSERT INTO trades VALUES (NULL, ?, ?)",
+                [(t.symbol, pack(t)) for t in commit.trades],
+            )
+            for trade_id, trade in commit.busts:
+                db.execute("UPDATE trades SET trade = ? WHERE id = ?", (pack(trade), trade_id))
             db.executemany(
                 "INSERT INTO traffic VALUES (NULL, ?, ?, ?, ?, ?)",
                 [
                     (s.comp_id, s.state.resets, max(traffic)[0], commit.time, pack(traffic))
                     for s, traffic in commit.traffic
                 ],
+            )
+
+    def _rewind(self, comp_id: str, resets: int, last: int) -> None:
+        query = (
+            "SELECT id, messages FROM traffic WHERE session = ? AND resets = ? AND last_sent > ?"
+        )
+        for row, messages in self._db.execute(query, (comp_id, resets, last)).fetchall():
+            traffic = forget_numbers(unpack(messages, Traffic), above=last)
+            self._db.execute(
+                "UPDATE traffic SET last_sent = ?, messages = ? WHERE id = ?",
+                (max(traffic)[0], pack(traffic), row),
             )
 
     def state(self, name: str, kind: type[T]) -> T | None:
@@ -184,8 +201,19 @@ class Store:
     def trades(self, symbol: str | None, after: int, limit: int) -> list[tuple[int, Trade]]:
         query = "SELECT * FROM trades WHERE id > ? AND coalesce(? = symbol, 1) ORDER BY id LIMIT ?"
         return [
-            (row[0], Trade(*row[1:])) for row in self._db.execute(query, (after, symbol, limit))
+            (row[0], unpack(row[2], Trade))
+            for row in self._db.execute(query, (after, symbol, limit))
         ]
+
+    def latest_trade(self, comp_id: str, trade_id: int | None) -> tuple[int, Trade] | None:
+        """A session's trade that still stands: the latest, unless one is named."""
+        query = "SELECT id, trade FROM trades WHERE id BETWEEN ? AND ? ORDER BY id DESC"
+        with closing(self._db.execute(query, (trade_id or 0, trade_id or 2**62))) as rows:
+            for number, blob in rows:
+                trade = unpack(blob, Trade)
+                if comp_id in (trade.taker_session, trade.provider_session) and not trade.busted:
+                    return number, trade
+        return None
 
     def sent(self, session: Session, first: int, last: int) -> Traffic:
         query = (

@@ -44,6 +44,7 @@ _INVALID = {
     227: "RouteToBroker",
 }
 LABELS = {code: f"Invalid {name}" for code, name in _INVALID.items()} | {
+    76: "System not available",
     79: "Symbol/Series Halted",
     81: "Price Too Far Outside",
     83: "Market Closed",
@@ -64,6 +65,7 @@ LABELS = {code: f"Invalid {name}" for code, name in _INVALID.items()} | {
     138: "Symbol/Series Not Open",
     152: "SSH Price below NBB on ISO",
     164: "MPID Blocked",
+    168: "Pillar Risk Mitigation",
     200: "Locking/Crossing Away Quote",
     230: "Locks displayed interest",
     241: "Cancel - avoid reprice inst",
@@ -106,6 +108,7 @@ CODES = {
     R.SESSION_OVER: 42,
     R.SESSION_NOT_BEGUN: 138,
     R.CORE_ONLY: 42,
+    R.SYSTEM_UNAVAILABLE: 76,
     R.MPID_BLOCKED: 164,
     R.INVALID_BULK_CANCEL: 136,
     R.IOC_REMAINDER: 106,
@@ -124,6 +127,8 @@ CODES = {
     R.EXPIRED: 104,
     R.BULK_CANCEL: 111,
     R.CANCEL_ON_DISCONNECT: 126,
+    R.CANCELLED_BY_EXCHANGE: 126,
+    R.ENGINE_FAULT: 168,
     R.UNKNOWN_ORDER: TOO_LATE_TO_CANCEL,
     R.STALE_ID: TOO_LATE_TO_CANCEL,
     R.TOO_LATE: TOO_LATE_TO_CANCEL,

@@ -10,6 +10,8 @@ from gateways.fix.orders import UnusableOrderError, symbol_from
 from gateways.fix.session import Session
 
 _NOT_ECHOED = frozenset({11, 37, 41, 58, 60, 336, 386})
+_NOT_IN_TERMS = ((1, ""), (116, ""), (528, ""), (20001, "0"), (20013, "0"))
+"""Each with what its absence means."""
 
 # By the prior close from which each applies: the gateway holds a price in a fixed number of digits.
 _HIGHEST_PRICES = (
@@ -37,12 +39,14 @@ class PillarDesk(Desk):
         fields, body = message.fields, session.dialect.messages[message.type].body
         echo = [(tag, value) for tag, value in fields.items() if tag in body]
         echo = [field for field in echo if field[0] not in _NOT_ECHOED]
-        if 336 in fields:
-            echo += ((386, "1"), (336, fields[336]))
+        if 386 in fields:
+            echo += ((386, "1"), (336, fields.get(336, "2")))
         route = [(50, session.comp_id), (57, fields.get(50)), (116, fields.get(116))]
         route.append((128, fields[115]))
         mpid = fields[115]
-        return Ticket(0, session.comp_id, fields[11], join(echo), join(route), mpid, scope=mpid)
+        ticket = Ticket(0, session.comp_id, fields[11], join(echo), join(route), mpid, scope=mpid)
+        ticket.deliver_to = fields.get(128, "")
+        return ticket
 
     def _holder(self, asked: Ticket) -> Ticket | None:
         """Only an open order holds a ClOrdID."""
@@ -66,11 +70,18 @@ class PillarDesk(Desk):
                 detail = f"{mic} does not take {label}={printable(value)}, so {remedy}"
                 raise UnusableOrderError(Reason.INVALID_FIELD, tag, detail)
 
-    def _check_request(self, ticket: Ticket, request: Request) -> None:
-        if request.is_replace and split(ticket.route).get(57) != split(request.route).get(57):
+    def _check_request(self, ticket: Ticket, asked: Ticket, message: Message) -> None:
+        if message.type == "G" and split(ticket.route).get(57) != message.fields.get(50):
             raise UnusableOrderError(
                 Reason.INVALID_FIELD, 50, "SenderSubID(50) must be the order's"
             )
+        if ticket.deliver_to != asked.deliver_to:
+            detail = "DeliverToCompID(128) must be the order's"
+            raise UnusableOrderError(Reason.INVALID_FIELD, 128, detail)
+
+    def _changes_more_than_terms(self, ticket: Ticket, request: Request) -> bool:
+        old, new = (split(each.route + each.echo) for each in (ticket, request))
+        return any(old.get(tag, absent) != new.get(tag, absent) for tag, absent in _NOT_IN_TERMS)
 
     def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
         terms = super()._terms(session, message, mpid)

@@ -4,7 +4,7 @@ import re
 from typing import ClassVar
 
 from gateways.fix.dialect import ADMIN_TYPES
-from gateways.fix.link import MAX_SEQUENCE_NUMBER, Link, State
+from gateways.fix.link import Link, State
 from gateways.fix.message import Message, join, printable
 from gateways.fix.orders import SELF_TRADE, SELF_TRADE_CODES
 from gateways.fix.session import Options
@@ -23,10 +23,10 @@ def session_text(text: str) -> str:
 class PillarLink(Link):
     NOT_RESENT: ClassVar = ADMIN_TYPES
     SILENCE: ClassVar = 1.0
-    RAW_DATA_IS_SECRET: ClassVar = False
+    PUBLIC_RAW_DATA: ClassVar = 3
 
-    def _fault(self, message: Message) -> Fault | None:
-        if fault := super()._fault(message):
+    def fault(self, message: Message) -> Fault | None:
+        if fault := super().fault(message):
             return fault
         if message.type in ADMIN_TYPES:
             return None
@@ -118,7 +118,7 @@ class PillarLink(Link):
             self.close()
 
     def _on_too_high(self, message: Message, number: int, now: int) -> None:
-        if message.type == "2" and self._fault(message) is None:
+        if message.type == "2" and self.fault(message) is None:
             self._on_resend_request(message, now)
         else:
             self._await_gap(message, number, now)
@@ -131,5 +131,5 @@ class PillarLink(Link):
         return True
 
     def _advance_to(self, message: Message, now: int) -> None:
-        if self.session.state.next_in < int(message.fields[36]) <= MAX_SEQUENCE_NUMBER:
+        if not 1 <= int(message.fields[36]) <= self.session.state.next_in:
             super()._advance_to(message, now)

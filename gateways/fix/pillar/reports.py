@@ -71,7 +71,7 @@ class PillarReports:
             (20, 1 if report.kind is Kind.BUSTED else 0),
             (150, exec_type),
             (39, exec_type),
-            (14, ticket.cum_qty),
+            (14, ticket.filled),
             (151, ticket.leaves),
             *self._details(report),
             (20005, int(report.throttled)),

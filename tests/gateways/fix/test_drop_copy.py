@@ -8,7 +8,7 @@ TRADERS = [pillar_session(), {"comp_id": "CLIENT44", "dialect": "fix44", "mpids"
 
 
 def trade(exchange):
-    """Thirteen reports: five to the pillar session, and eight to the standard one."""
+    """Fourteen reports: six to the pillar session, and eight to the standard one."""
     pillar, standard = exchange.logged_on("PILLAR1"), exchange.logged_on("CLIENT44")
     pillar.order("38=300|18=f|9416=A")
     reports = [pillar.receive()]
@@ -16,7 +16,8 @@ def trade(exchange):
     reports += [standard.receive(), standard.receive(), pillar.receive()]
     pillar.replace("11=B|41=A|38=200|18=f|9416=A")
     pillar.order("11=C|54=A")
-    reports += [pillar.receive() for _ in range(3)]
+    pillar.send("F", "11=BULK|37=6")
+    reports += [pillar.receive() for _ in range(4)]
     for refused in ("54=G", "40=K", "38=1.5", "55", "59=1|1=<b>"):
         standard.order(f"11=BAD|{refused}")
     standard.cancel("11=X|41=NOBODY")
@@ -42,7 +43,7 @@ def test_a_copy_of_every_report_is_valid_in_the_copys_dialect(start, tmp_path, d
 
 @pytest.mark.parametrize(
     ("only", "count"),
-    [({"copy_sessions": ["PILLAR1"]}, 5), ({"copy_mpids": ["FIRM"]}, 8), ({"fills_only": True}, 2)],
+    [({"copy_sessions": ["PILLAR1"]}, 6), ({"copy_mpids": ["FIRM"]}, 8), ({"fills_only": True}, 2)],
 )
 def test_filters_and_recovery(start, only, count):
     exchange = start(sessions=[*TRADERS, {"comp_id": "COPY", "role": "drop-copy", **only}])

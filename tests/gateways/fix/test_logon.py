@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.wire import framed, timestamp
+from tests.support.wire import framed
 
 
 def test_the_answer_echoes_the_heartbeat_interval(exchange):
@@ -82,7 +82,7 @@ def test_a_second_logon_on_one_connection_ends_it(exchange):
     [
         ("", "49=NOBODY", "unknown SenderCompID(49)"),
         ("", "56=XNYS", "TargetCompID(56) must be XCIS"),
-        ("", f"52={timestamp(-3600)}", "SendingTime(52)"),
+        ("", "52=20200101-00:00:00", "SendingTime(52)"),
         ("", "34", "MsgSeqNum(34)"),
         ("108", "", "HeartBtInt(108)"),
         ("108=-1", "", "HeartBtInt(108)"),

@@ -166,6 +166,9 @@ def test_a_refused_request_leaves_the_order_as_it_was(exchange, wire, kind, chan
         ("18=G", 11, "all or none"),
         ("9303=D", 11, "listing market"),
         ("388=0", 11, "D Orders"),
+        ("167=OPT", 11, "167=OPT"),
+        ("15=EUR", 11, "15=EUR"),
+        ("9403=-1", 0, "offset"),
         ("54=8", 11, "54=8"),
     ],
 )
@@ -262,6 +265,8 @@ def test_a_replace_that_waited_for_a_full_fill_is_too_late(start):
     wire.expect("150=E|39=E")
     wire.expect("150=2|11=A")
     wire.expect("35=9|11=B|434=2|102=0|39=2")
+    wire.order("11=B")
+    wire.expect("150=0")
 
 
 def test_routing_fields_are_answered_in_reverse(wire):
@@ -318,7 +323,9 @@ def test_a_bust_takes_the_fill_back_from_both_sides(exchange, wire, wire44):
     wire.replace("11=B|41=A|38=300|44=10.02")
     wire.expect("150=5")
     assert exchange.call("POST", "/api/trades/1/bust")["busted"] is True
-    wire.expect(f"20=1|19={provided[17]}|11=B|32=100|31=10.01|14=0|6=0.00|151=200|39=0")
+    wire.expect(f"20=1|19={provided[17]}|11=B|32=100|31=10.01|14=0|6=0.00|38=200|151=200|39=0")
+    wire.replace("11=C|41=B|38=100|44=10.02")
+    wire.expect("150=5|14=0|151=100")
     wire44.expect(f"150=H|19={took[17]}|14=0|151=0|39=4")
     assert exchange.call("GET", "/api/trades")[0]["busted"] is True
     assert exchange.api.post("/api/trades/1/bust").status_code == 409

@@ -3,6 +3,7 @@
 import pytest
 
 from gateways.fix.link import MAX_QUEUED_MESSAGES
+from tests.support.process import pillarsim
 from tests.support.wire import timestamp
 
 
@@ -196,3 +197,24 @@ def test_a_resend_after_a_reset_has_only_the_new_numbering(exchange, wire):
     back.send("2", "7=2|16=0")
     back.expect("34=2|11=NEW")
     back.expect_nothing()
+
+
+def test_a_resend_is_served_before_the_logout_that_follows_it(wire):
+    wire.order()
+    wire.expect("150=0")
+    wire.socket.sendall(wire.build("2", "7=2|16=0") + wire.build("5"))
+    wire.expect("34=2|43=Y")
+    wire.expect("35=5")
+    wire.expect_closed()
+
+
+def test_resends_do_not_grow_the_store(start, tmp_path):
+    wire = start(data_dir=tmp_path).logged_on()
+    wire.order(f"1={'x' * 60_000}")
+    wire.expect("150=0")
+    for _ in range(20):
+        wire.send("2", "7=2|16=2")
+        wire.expect("43=Y")
+    wire.expect_nothing()
+    log = pillarsim("export", "messages", tmp_path, "--session", "CLIENT1").stdout
+    assert log.count("x" * 60_000) == 2

@@ -1,6 +1,8 @@
 """`pillarsim replay` and `pillarsim export`."""
 
 import csv
+import sqlite3
+from contextlib import closing
 from random import Random
 
 import pytest
@@ -97,6 +99,7 @@ def test_a_sessions_messages_in_both_directions_without_its_password(folder):
         (["replay", "{}", "--day", "7"], "its latest is 1"),
         (["replay", "{}", "--rulebook", "2022"], "nearest is 'national-2022'"),
         (["export", "messages", "{}", "--session", "PILLAR"], "nearest is 'PILLAR1'"),
+        (["export", "trades", "{}", "-o", "{}/day-0001.sqlite"], "stored day"),
         (["export", "trades", "{}", "-o", "{}/none/x.csv"], "cannot write"),
     ],
 )
@@ -105,6 +108,14 @@ def test_a_wrong_argument_gets_one_line(folder, args, why):
     assert result.returncode == 2
     [line] = result.stderr.splitlines()
     assert why in line
+
+
+def test_a_damaged_trade_is_not_exported(folder):
+    with closing(sqlite3.connect(folder / "day-0001.sqlite")) as db, db:
+        [(trade,)] = db.execute("SELECT trade FROM trades WHERE id = 2")
+        db.execute("UPDATE trades SET trade = ? WHERE id = 2", (trade.replace(b"TAKER", b"MAKER"),))
+    result = pillarsim("export", "trades", folder)
+    assert (result.returncode, "is damaged" in result.stderr) == (2, True)
 
 
 def test_an_old_day_stays_on_disk_after_a_reset(start, tmp_path):

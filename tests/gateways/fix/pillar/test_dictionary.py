@@ -80,7 +80,7 @@ def test_every_other_report_is_valid(exchange, client):
     exchange.call("POST", "/api/trades/1/bust")
     client.expect("20=1")
     answers("D", "11=S|54=5|114=N|5700=LEND|7928=D", "0", "C", "C")
-    answers("G", "11=B|41=A|38=700|111=100|7928=D", "M", "5")
+    answers("G", "11=B|41=A|38=600|111=100|7928=D", "M", "5")
     answers("G", "11=C|41=B|38=700", "E", "5")
     answers("F", "11=D|41=C|55=IBM|54=1", "6", "4")
     answers("F", "11=E|41=C|55=IBM|54=1", "9")

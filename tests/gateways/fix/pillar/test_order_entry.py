@@ -306,3 +306,40 @@ def test_the_log_says_what_to_change(serve):
     locate, time_in_force = (line["why"] for line in served.logged("order rejected"))
     assert "LocateReqd(114)=N" in locate
     assert "TimeInForce(59)=1, so use one of 0 2 3 7" in time_in_force
+
+
+@pytest.mark.parametrize(("changes", "header"), [("1=Y", ""), ("528=P", ""), ("", "116=DESK")])
+def test_any_other_change_makes_a_lower_quantity_a_full_replace(exchange, wire, changes, header):
+    rest(wire, "38=500", "11=OTHER")
+    wire.replace(f"11=B|41=A|38=400|{changes}", header)
+    wire.expect("150=E")
+    assert exchange.names("bids") == ["OTHER", "B"]
+
+
+@pytest.mark.parametrize(("header", "code"), [("50=MM2|128=ALGO", "R002"), ("50=MM1", "R008")])
+def test_a_replace_repeats_the_orders_header(wire, header, code):
+    rest(wire, "", header="50=MM1|128=ALGO")
+    wire.replace("11=B|41=A|38=200", header)
+    assert wire.expect("35=9")[58].startswith(code)
+
+
+def test_a_report_has_its_trading_session_even_if_the_order_had_none(wire):
+    wire.order("386=0|336")
+    wire.expect("150=8|386=1|336=2|58=R043: Invalid NoTradingSessions")
+
+
+def test_an_unsolicited_cancel_is_not_flagged_as_throttled(wire):
+    rest(wire, "7928=O")
+    burst = [wire.build("0") for _ in range(3000)]
+    wire.socket.sendall(b"".join([*burst, wire.build("D", wire.order_fields("11=B|54=2|7928=O"))]))
+    wire.expect("11=B|150=0|20005=1")
+    wire.expect("11=A|150=4|20005=0")
+
+
+def test_a_reset_of_the_numbers_keeps_the_orders(exchange):
+    wire = exchange.logged_on("PILLAR1", changes="95=3|96=10T")
+    rest(wire, "")
+    exchange.call("POST", "/api/sessions/PILLAR1/reset")
+    wire.expect("35=5|1409=4")
+    wire.expect_closed()
+    assert exchange.names("bids") == ["A"]

@@ -1,0 +1,47 @@
+"""A check, and the suite that it belongs to."""
+
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from exchange.rules.rulebooks import Rulebook
+from gateways.certification.examiner import Examiner
+from gateways.fix.settings import SessionSettings
+
+Run = Callable[[Examiner], Awaitable[None]]
+Condition = Callable[[SessionSettings, Rulebook], bool]
+
+
+def always(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return True
+
+
+def pillar(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return session.dialect == "pillar"
+
+
+def standard(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return session.dialect != "pillar"
+
+
+class Check(NamedTuple):
+    id: str
+    suite: str
+    title: str
+    run: Run
+    applies: Condition
+    required: Condition
+    """A check that rests on inferred behaviour is not required, and can only warn."""
+
+
+class Suite(list[Check]):
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def check(
+        self, check_id: str, title: str, applies: Condition = always, required: Condition = always
+    ) -> Callable[[Run], Run]:
+        def add(run: Run) -> Run:
+            self.append(Check(check_id, self.name, title, run, applies, required))
+            return run
+
+        return add

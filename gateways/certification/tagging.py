@@ -1,0 +1,82 @@
+"""Whether a client's order means what was asked for, in any spelling that the venue would take."""
+
+from msgspec.structs import replace
+
+from exchange.orders import OrderType, Terms
+from gateways.certification.results import CheckFailedError, WantedOrder
+from gateways.fix.dialect import Dialect
+from gateways.fix.message import Message, printable
+from gateways.fix.orders import UnusableOrderError, fields_for, terms_from
+from gateways.order_words import modifier_words
+
+
+def wanted_order(terms: Terms, quantity_is_given: bool = True) -> WantedOrder:
+    return WantedOrder(
+        side=terms.side,
+        quantity=terms.quantity if quantity_is_given else None,
+        symbol=terms.symbol,
+        price=terms.limit,
+        type=terms.type,
+        modifiers=modifier_words(terms),
+        display_size=terms.show,
+        minimum=terms.minimum,
+        offset=terms.offset or None,
+    )
+
+
+def check_terms(wanted: Terms, message: Message, dialect: Dialect) -> None:
+    try:
+        sent = terms_from(message.fields, "", None)
+    except UnusableOrderError as error:
+        came = f"an order that the venue does not take: {error.detail}"
+        raise CheckFailedError(
+            "the order as instructed", came, f"Correct {dialect.label(error.tag)}."
+        ) from None
+    sent = _what_matters(sent, wanted)
+    if sent == wanted:
+        return
+    right = fields_for(wanted)
+    try:
+        meant = fields_for(sent)
+    except ValueError:
+        meant = dict(message.fields)
+    tags = sorted(tag for tag in right.keys() | meant.keys() if right.get(tag) != meant.get(tag))
+
+    def shown(fields: dict[int, str]) -> str:
+        return ", ".join(
+            f"{dialect.label(tag)}={printable(fields[tag])}"
+            if tag in fields
+            else f"no {dialect.label(tag)}"
+            for tag in tags
+        )
+
+    changes = (
+        f"send {dialect.label(tag)}={right[tag]}"
+        if tag in right
+        else f"leave out {dialect.label(tag)}"
+        for tag in tags
+    )
+    raise CheckFailedError(
+        shown(right), shown(message.fields), f"For this order, {' and '.join(changes)}."
+    )
+
+
+def _what_matters(sent: Terms, wanted: Terms) -> Terms:
+    """Leave out what does not change the order, and what a firm may well put on all its orders."""
+    plain = wanted.type in (OrderType.LIMIT, OrderType.MARKET, OrderType.INSIDE_LIMIT) and not (
+        wanted.hidden or wanted.alo or wanted.iso
+    )
+    routes_by_default = plain and not wanted.ioc
+    asks_for_sessions = wanted.first_session != wanted.last_session
+    in_session = sent.first_session <= wanted.first_session <= sent.last_session
+    sessions = wanted if in_session and not asks_for_sessions else sent
+    return replace(
+        sent,
+        non_routable=sent.non_routable if routes_by_default else wanted.non_routable,
+        routable=sent.routable and not routes_by_default,
+        self_trade=sent.self_trade if wanted.self_trade else None,
+        first_session=sessions.first_session,
+        last_session=sessions.last_session,
+        mpid=wanted.mpid,
+        sub_id=wanted.sub_id,
+    )

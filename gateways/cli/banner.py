@@ -1,0 +1,54 @@
+"""All that a client needs to connect."""
+
+from collections.abc import Sequence
+
+from exchange.prices import format_price
+from gateways.cli.options import http_url
+from gateways.cli.server import Server
+from gateways.cli.settings import EXAMPLE_PILLAR_SESSION
+from gateways.fix.settings import SessionSettings
+
+_SHOWN = 12
+
+
+def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> str:
+    settings, day = server.settings, server.venue.day
+    open_orders = len(day.blotter.tickets)
+    state = "new" if day.is_new else f"resumed with {open_orders} open orders"
+    symbols = [
+        f"{each.name} {format_price(each.prior_close)}" if each.prior_close else each.name
+        for each in settings.symbols
+    ]
+    lines = [
+        f"pillarsim is {doing} under {settings.rulebook}. Ctrl-C stops it.",
+        "",
+        f"  FIX      {settings.fix.host}:{server.fix_port}",
+        f"  HTTP     {http_url(settings.http.host, server.http_port)}",
+        f"  Data     {day.store.path} ({state})",
+        f"  Clock    {settings.clock} ({day.sequencer.tape.phase.name.lower()})",
+        f"  Feed     {settings.feed.source}",
+        f"  Symbols  {', '.join(symbols[:_SHOWN])}{', ...' if len(symbols) > _SHOWN else ''}",
+    ]
+    if server.token is not None and settings.http.token is None:
+        lines.append(f"  Token    {server.token} (made for this run: set http.token to keep one)")
+    rows = [("SenderCompID", "TargetCompID", "BeginString", "Dialect", "MPID", "Password")]
+    for each in sessions[:_SHOWN]:
+        session = server.venue.sessions[each.comp_id]
+        dialect = session.dialect
+        password = "as set" if each.password else "none"
+        if each is EXAMPLE_PILLAR_SESSION:
+            password = "secret (the built-in example's)"
+        rows.append(
+            (
+                each.comp_id,
+                session.exchange_comp_id,
+                dialect.begin_string,
+                dialect.name,
+                next(iter(each.mpids), "-"),
+                password,
+            )
+        )
+    lines += ["", *("  " + " ".join(f"{cell:<13}" for cell in row).rstrip() for row in rows)]
+    if len(sessions) > _SHOWN:
+        lines.append(f"  and {len(sessions) - _SHOWN} more")
+    return "\n".join([*lines, ""])

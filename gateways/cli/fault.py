@@ -1,0 +1,38 @@
+"""`pillarsim fault`"""
+
+from typing import Annotated
+from urllib.parse import quote
+
+import typer
+
+from gateways.cli import api
+from gateways.cli.options import Config, HttpPort
+from gateways.cli.settings import load_settings
+from gateways.errors import UserError
+from gateways.faults import FaultKind
+from gateways.spelling import unknown
+
+
+def fault(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of {', '.join(FaultKind)}.")],
+    session: Annotated[str, typer.Option(metavar="ID", help="The client's SenderCompID.")],
+    count: Annotated[int | None, typer.Option(help="How many messages. Default: 1.")] = None,
+    seconds: Annotated[float | None, typer.Option(help="How long. Default: 10.")] = None,
+    min_ms: Annotated[int | None, typer.Option(help="The least latency. Default: 0.")] = None,
+    max_ms: Annotated[int | None, typer.Option(help="The most latency. Default: 100.")] = None,
+    seed: Annotated[int | None, typer.Option(help="For the latency. Default: 1.")] = None,
+    cl_ord_id: Annotated[
+        str | None, typer.Option("--id", metavar="CLORDID", help="Default: the latest order.")
+    ] = None,
+    trade_id: Annotated[int | None, typer.Option(help="Default: the latest trade.")] = None,
+    config: Config = None,
+    http_port: HttpPort = None,
+) -> None:
+    """Inject a fault into one session of a running exchange."""
+    if kind.lower() not in list(FaultKind):
+        raise UserError(unknown("fault", kind, FaultKind))
+    given = {"count": count, "seconds": seconds, "min_ms": min_ms, "max_ms": max_ms, "seed": seed}
+    body = {"kind": kind.lower(), **given, "cl_ord_id": cl_ord_id, "trade_id": trade_id}
+    settings = load_settings(config, {"http.port": http_port})
+    api.call(settings, "POST", f"/api/sessions/{quote(session, safe='')}/faults", body)
+    print(f"{kind.lower()} injected")
