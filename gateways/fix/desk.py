@@ -5,7 +5,7 @@ from exchange.orders import Side, Terms
 from exchange.reasons import Reason
 from exchange.rules.amending import is_modify
 from gateways.fix.chains import Request, Status, Ticket
-from gateways.fix.link import reverse_route
+from gateways.fix.header import reverse_route
 from gateways.fix.message import Message, join, printable
 from gateways.fix.orders import SIDES, UnusableOrderError, symbol_from, terms_from
 from gateways.fix.reports import Kind, Report

@@ -8,20 +8,16 @@ from enum import Enum, auto
 from typing import ClassVar
 
 from gateways.fix.dialect import ADMIN_TYPES
+from gateways.fix.gaps import GapQueue
+from gateways.fix.header import reverse_route, wrong_comp_id, wrong_time
 from gateways.fix.message import Message, join, printable
 from gateways.fix.outbox import Outbox
 from gateways.fix.resend import Resend
 from gateways.fix.session import RECEIVED, SENT_AGAIN, Session
-from gateways.fix.timestamps import SECOND, format_time, parse_time
+from gateways.fix.timestamps import SECOND, parse_time
 from gateways.fix.validation import Fault, RejectReason, validator_for
 
-MAX_CLOCK_DIFFERENCE = 120 * SECOND
-MAX_QUEUED_MESSAGES = 10_000
-MAX_QUEUED_BYTES = 8 * 2**20
 MAX_SEQUENCE_NUMBER = 2**63 - 2
-
-_REVERSED = {50: 57, 57: 50, 115: 128, 128: 115, 116: 129, 129: 116}
-_REVERSED |= {142: 143, 143: 142, 144: 145, 145: 144}
 
 Note = Callable[[str, str], None]
 """Tells the operator what happened and why."""
@@ -34,14 +30,6 @@ class State(Enum):
     """We have sent Logout, and wait for the client's."""
     CLOSED = auto()
     """The connection closes once the outbox is written."""
-
-
-def reverse_route(message: Message) -> str:
-    """The header fields that take a reply back the way that a message came."""
-    fields = message.fields
-    if _REVERSED.keys().isdisjoint(fields):
-        return ""
-    return join((reply_tag, fields.get(tag)) for tag, reply_tag in _REVERSED.items())
 
 
 class Link:
@@ -61,10 +49,7 @@ class Link:
         self._interval = 0
         self._last_received = self._last_sent = now
         self._tested = False
-        self._queued: dict[int, Message | None] = {}
-        """Messages beyond a gap. None is one that is dealt with, but for its number."""
-        self._queued_bytes = 0
-        self._gap_until = 0
+        self._gaps = GapQueue()
 
     def log_on(self, logon: Message, now: int) -> None:
         """Answer the first message of a client that has proved who it is."""
@@ -93,7 +78,7 @@ class Link:
             self._on_too_low(message, number, now)
         elif self._in_turn(message, now):
             yield message
-        if self._queued:
+        if self._gaps.waiting:
             yield from self._release_queued(now)
 
     def tick(self, now: int) -> None:
@@ -164,28 +149,13 @@ class Link:
             self.log_out(f"BeginString(8) must be {self._dialect.begin_string}", now)
         elif number is None or number > MAX_SEQUENCE_NUMBER:
             self.log_out("MsgSeqNum(34) is missing or is not a number", now)
-        elif fault := self._wrong_comp_id(message) or self._wrong_time(message, now):
+        elif fault := wrong_comp_id(message, session) or wrong_time(message, now):
             if number == session.state.next_in and self.state is not State.LOGGING_ON:
                 session.state.next_in += 1
             self._refuse(message, fault, now)
         else:
             return True
         return False
-
-    def _wrong_comp_id(self, message: Message) -> Fault | None:
-        # An absent or empty one is left to the validator, and costs only a Reject.
-        for tag, wanted in ((49, self.session.comp_id), (56, self.session.exchange_comp_id)):
-            if (message.fields.get(tag) or wanted) != wanted:
-                text = f"{self._dialect.label(tag)} must be {wanted}"
-                return Fault(RejectReason.WRONG_COMP_ID, tag, text)
-        return None
-
-    def _wrong_time(self, message: Message, now: int) -> Fault | None:
-        sent = parse_time(message.fields.get(52, ""))
-        if sent is None or abs(sent - now) <= MAX_CLOCK_DIFFERENCE:
-            return None
-        text = f"SendingTime(52) must be UTC and within 120 s of ours, {format_time(now)}"
-        return Fault(RejectReason.SENDING_TIME, 52, text)
 
     def _refuse(self, message: Message, fault: Fault, now: int) -> None:
         """Answer a fault that the connection cannot survive."""
@@ -221,7 +191,7 @@ class Link:
             return
         if resets:
             session.reset()
-            self._queued, self._queued_bytes, self._gap_until = {}, 0, 0
+            self._gaps = GapQueue()
         expected = session.state.next_in
         if number < expected:
             self._on_too_low(logon, number, now)
@@ -278,35 +248,32 @@ class Link:
 
     def _await_gap(self, message: Message | None, number: int, now: int) -> None:
         expected = self.session.state.next_in
-        if number not in self._queued:
-            self._queued[number] = message
-            self._queued_bytes += len(message.raw) if message else 0
-        if len(self._queued) > MAX_QUEUED_MESSAGES or self._queued_bytes > MAX_QUEUED_BYTES:
+        self._gaps.add(number, message)
+        if self._gaps.is_over_its_limit:
             self.log_out(f"too many messages wait for {expected}: answer our ResendRequest", now)
-        elif self._gap_until < expected:
+        elif self._gaps.asked_until < expected:
             self._ask_for_resend(number, now)
 
     def _ask_for_resend(self, received: int, now: int) -> None:
         expected = self.session.state.next_in
-        self._gap_until = received - 1
+        self._gaps.asked_until = received - 1
         self.note("resend requested", f"expecting MsgSeqNum(34) {expected}, received {received}")
         self._send("2", join([(7, expected), (16, 0)]), now)
 
     def _release_queued(self, now: int) -> Iterator[Message]:
         state = self.session.state
-        while state.next_in in self._queued and self.state is not State.CLOSED:
-            message = self._unqueue(state.next_in)
+        while state.next_in in self._gaps.waiting and self.state is not State.CLOSED:
+            message = self._gaps.take(state.next_in)
             if message is None:
                 state.next_in += 1
             elif self._in_turn(message, now):
                 yield message
-        if self._queued and self._gap_until < state.next_in and self.state is not State.CLOSED:
-            self._ask_for_resend(min(self._queued), now)
-
-    def _unqueue(self, number: int) -> Message | None:
-        message = self._queued.pop(number)
-        self._queued_bytes -= len(message.raw) if message else 0
-        return message
+        if (
+            self._gaps.waiting
+            and self._gaps.asked_until < state.next_in
+            and self.state is not State.CLOSED
+        ):
+            self._ask_for_resend(min(self._gaps.waiting), now)
 
     def _in_turn(self, message: Message, now: int) -> bool:
         """Use up the expected number, and say whether the message is for the application."""
@@ -399,8 +366,5 @@ class Link:
             text = f"NewSeqNo(36) may not lower the sequence number: we expect {state.next_in}"
             self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 36, text), now)
             return
-        passed = range(state.next_in, new)
+        self._gaps.discard(state.next_in, new)
         state.next_in = new
-        for number in passed if len(passed) < len(self._queued) else list(self._queued):
-            if number in self._queued and number < new:
-                self._unqueue(number)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateways.fix.link import MAX_QUEUED_MESSAGES
+from gateways.fix.gaps import MAX_QUEUED_MESSAGES
 from tests.support.process import pillarsim
 from tests.support.wire import timestamp
 

@@ -1,0 +1,36 @@
+"""The messages that have come beyond a gap, and wait for it to be filled."""
+
+from gateways.fix.message import Message
+
+MAX_QUEUED_MESSAGES = 10_000
+MAX_QUEUED_BYTES = 8 * 2**20
+
+
+class GapQueue:
+    def __init__(self) -> None:
+        self.waiting: dict[int, Message | None] = {}
+        """By number. None is a message that is dealt with, but for its number."""
+        self.asked_until = 0
+        """The last number of the gap that we have asked for."""
+        self._bytes = 0
+
+    @property
+    def is_over_its_limit(self) -> bool:
+        return len(self.waiting) > MAX_QUEUED_MESSAGES or self._bytes > MAX_QUEUED_BYTES
+
+    def add(self, number: int, message: Message | None) -> None:
+        if number not in self.waiting:
+            self.waiting[number] = message
+            self._bytes += len(message.raw) if message else 0
+
+    def take(self, number: int) -> Message | None:
+        message = self.waiting.pop(number)
+        self._bytes -= len(message.raw) if message else 0
+        return message
+
+    def discard(self, first: int, until: int) -> None:
+        """Forget the numbers that a SequenceReset has passed, which may be few or billions."""
+        passed = range(first, until)
+        for number in passed if len(passed) < len(self.waiting) else list(self.waiting):
+            if number in self.waiting and number < until:
+                self.take(number)

@@ -1,0 +1,36 @@
+"""The header: who a message is from and to, when it was sent, and the way back."""
+
+from gateways.fix.message import Message, join
+from gateways.fix.session import Session
+from gateways.fix.timestamps import SECOND, format_time, parse_time
+from gateways.fix.validation import Fault, RejectReason
+
+MAX_CLOCK_DIFFERENCE = 120
+
+_PAIRS = {50: 57, 115: 128, 116: 129, 142: 143, 144: 145}
+_REVERSED = _PAIRS | {reply: tag for tag, reply in _PAIRS.items()}
+
+
+def reverse_route(message: Message) -> str:
+    """The header fields that take a reply back the way that a message came."""
+    fields = message.fields
+    if _REVERSED.keys().isdisjoint(fields):
+        return ""
+    return join((reply_tag, fields.get(tag)) for tag, reply_tag in _REVERSED.items())
+
+
+def wrong_comp_id(message: Message, session: Session) -> Fault | None:
+    # An absent or empty one is left to the validator, and costs only a Reject.
+    for tag, wanted in ((49, session.comp_id), (56, session.exchange_comp_id)):
+        if (message.fields.get(tag) or wanted) != wanted:
+            text = f"{session.dialect.label(tag)} must be {wanted}"
+            return Fault(RejectReason.WRONG_COMP_ID, tag, text)
+    return None
+
+
+def wrong_time(message: Message, now: int) -> Fault | None:
+    sent = parse_time(message.fields.get(52, ""))
+    if sent is None or abs(sent - now) <= MAX_CLOCK_DIFFERENCE * SECOND:
+        return None
+    text = f"SendingTime(52) must be UTC, within {MAX_CLOCK_DIFFERENCE} s of {format_time(now)}"
+    return Fault(RejectReason.SENDING_TIME, 52, text)
