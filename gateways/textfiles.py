@@ -2,8 +2,8 @@
 
 import codecs
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
@@ -36,6 +36,8 @@ _LEGACY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
 }
 
+Unpack = Callable[[Path, io.BufferedReader], AbstractContextManager[io.BufferedReader]]
+
 
 class UnreadableFileError(UserError):
     """Its text is one line. `problem` gives the cause and the fix, with users' text `quoted`."""
@@ -64,9 +66,13 @@ def for_terminal(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in text)
 
 
-def read_lines(path: Path) -> Iterator[str]:
+def read_lines(path: Path, unpack: Unpack | None = None) -> Iterator[str]:
     """Stream a file's lines without their ends. Each has at most MAX_LINE_LENGTH characters."""
-    with _opened(path) as file, _decoded(path, file, file.peek(_SNIFF_BYTES)) as text:
+    with (
+        _opened(path) as stored,
+        unpack(path, stored) if unpack else nullcontext(stored) as file,
+        _decoded(path, file, file.peek(_SNIFF_BYTES)) as text,
+    ):
         # The extra room is for a byte-order mark and the line's end.
         for number, raw in enumerate(iter(lambda: text.readline(MAX_LINE_LENGTH + 2), ""), 1):
             if "\0" in raw:

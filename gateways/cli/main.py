@@ -13,13 +13,14 @@ from gateways.cli.explain import explain
 from gateways.cli.export import export
 from gateways.cli.fault import fault
 from gateways.cli.order import order
+from gateways.cli.quotes import quotes
 from gateways.cli.replay import replay
 from gateways.cli.run import run
 from gateways.cli.serve import serve
 from gateways.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, order, explain, run, compare, replay, certify, fault, dictionary):
+for command in (serve, order, explain, run, compare, quotes, replay, certify, fault, dictionary):
     app.command()(command)
 app.add_typer(export, name="export")
 

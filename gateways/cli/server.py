@@ -64,7 +64,7 @@ async def running(
         fix, http = settings.fix, settings.http
         fix_socket = stack.enter_context(_listen(fix.host, fix.port, "FIX", "--fix-port"))
         http_socket = stack.enter_context(_listen(http.host, http.port, "HTTP", "--http-port"))
-        ticks = open_source(settings.feed, settings.listings)
+        ticks = open_source(settings.feed, settings.listings, RULEBOOKS[settings.rulebook].mic)
 
         folder = DataFolder(settings.data_dir, settings.fsync)
         stack.callback(folder.close)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from gateways.control import orders, symbols
+from gateways.control import feed, orders, symbols
 from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
@@ -26,7 +26,7 @@ def create_app(control: Control, token: str | None, extra: Iterable[APIRouter] =
     # The interactive pages would load their scripts from another site.
     app = FastAPI(title="pillarsim", docs_url=None, redoc_url=None)
     app.state.control = control
-    for routes in (router, symbols.router, orders.router, *extra):
+    for routes in (router, symbols.router, orders.router, feed.router, *extra):
         app.include_router(routes)
     app.add_middleware(Guard, token=token)
     app.exception_handler(RequestValidationError)(_invalid_request)

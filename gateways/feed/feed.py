@@ -2,45 +2,42 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 import structlog
 
-from exchange.commands import AwayQuote, SetAwayQuotes
+from exchange.commands import AwayQuote, SetAwayQuotes, SetHalt
 from exchange.orders import Listing
-from gateways.feed.files import read_quotes, recognise_format
-from gateways.feed.player import play
+from gateways.feed.player import Player
+from gateways.feed.replay import Replay
 from gateways.feed.settings import FeedSettings
 from gateways.feed.synthetic import synthetic_ticks
-from gateways.feed.ticks import Tick
+from gateways.feed.ticks import MAX_MARKETS as MAX_MARKETS
+from gateways.feed.ticks import Event, Halt, Tick
 from gateways.textfiles import UnreadableFileError
 from gateways.venue import Venue
-
-MAX_MARKETS = 64
-"""For one symbol."""
 
 log = structlog.get_logger()
 
 
-def open_source(settings: FeedSettings, listings: Sequence[Listing]) -> Iterator[Tick]:
-    """A file's first row is read now, so that a wrong file stops the start."""
+def open_source(
+    settings: FeedSettings, listings: Sequence[Listing], mic: str
+) -> Iterator[Event | None]:
     if settings.source == "synthetic":
         return synthetic_ticks(listings, settings.seed)
     if settings.source == "manual" or settings.path is None:
         return iter(())
-    name = settings.format or recognise_format(settings.path)
-    symbol = (settings.symbol or listings[0].symbol) if name == "lean" else None
-    ticks = read_quotes(settings.path, name, symbol)
-    return chain([next(ticks)], ticks)
+    return Replay(settings.path, settings, listings, mic).open()
 
 
 class Feed:
     def __init__(self, venue: Venue, settings: FeedSettings) -> None:
         self._venue = venue
-        self._settings = settings
+        self.settings = settings
+        self.player = Player(settings.speed if settings.source == "replay" else 1, self._publish)
+        self.error: str | None = None
         self._latest: dict[str, dict[str, AwayQuote]] = defaultdict(dict)
-        self._warned: set[str] = set()
-        self._source = settings.model_dump_json(exclude={"speed"})
+        self._halted: set[str] = set()
+        self._source = settings.model_dump_json(exclude={"speed", "loop"})
         with venue.turn():
             saved = venue.day.store.state("feed", tuple[str, set[str]])
             source, self.taken_off = saved or (self._source, set())
@@ -48,16 +45,16 @@ class Feed:
                 for symbol in sorted(venue.day.sequencer.books.keys() - self.taken_off):
                     venue.submit(SetAwayQuotes(symbol, ()))
             self._save()
-        venue.on_new_day += (self._save, self._latest.clear)
+        venue.on_new_day += (self._save, self._latest.clear, self._halted.clear)
 
-    async def run(self, ticks: Iterator[Tick]) -> None:
-        replays = self._settings.source == "replay"
+    async def run(self, events: Iterator[Event | None]) -> None:
         try:
-            await play(ticks, self._settings.speed if replays else 1, self._publish)
+            await self.player.play(events)
         except UnreadableFileError as error:
-            log.error("replay stopped", why=str(error))
+            self.error = str(error)
+            log.error("replay stopped", why=self.error)
         else:
-            if replays:
+            if self.settings.source == "replay":
                 log.info("replay finished, and its last quotes stay")
 
     def take_off(self, symbol: str, *instead: AwayQuote) -> None:
@@ -84,28 +81,28 @@ class Feed:
     def _save(self) -> None:
         self._venue.day.remember("feed", (self._source, sorted(self.taken_off)))
 
-    def _publish(self, quotes: list[AwayQuote]) -> None:
-        venue = self._venue
-        with venue.turn():
-            for quote in quotes:
-                if self._is_wanted(quote):
-                    self._latest[quote.symbol][quote.market] = quote
-                    if quote.symbol not in self.taken_off:
-                        venue.submit(quote)
+    def _publish(self, events: list[Event]) -> None:
+        with self._venue.turn():
+            for event in events:
+                if isinstance(event, Tick):
+                    self._latest[event.quote.symbol][event.quote.market] = event.quote
+                    self._submit(event.quote)
+                elif isinstance(event, Halt):
+                    halt = event.command
+                    (self._halted.add if halt.halted else self._halted.discard)(halt.symbol)
+                    self._submit(halt)
+                else:
+                    self._rewind()
 
-    def _is_wanted(self, quote: AwayQuote) -> bool:
-        if self._settings.symbol not in (None, quote.symbol) and self._settings.source == "replay":
-            return False
-        if quote.symbol not in self._venue.day.sequencer.books:
-            self._warn_once("skipping quotes for symbols that [[symbols]] does not list", quote)
-            return False
-        markets = self._latest[quote.symbol]
-        if len(markets) >= MAX_MARKETS and quote.market not in markets:
-            self._warn_once(f"skipping quotes from markets beyond the first {MAX_MARKETS}", quote)
-            return False
-        return True
+    def _rewind(self) -> None:
+        """The last quotes of a file would cross its first, and its last halt would never end."""
+        for symbol in self._latest:
+            self._submit(SetAwayQuotes(symbol, ()))
+        for symbol in sorted(self._halted):
+            self._submit(SetHalt(symbol, False))
+        self._latest.clear()
+        self._halted.clear()
 
-    def _warn_once(self, event: str, quote: AwayQuote) -> None:
-        if event not in self._warned:
-            self._warned.add(event)
-            log.warning(event, first=f"{quote.symbol} from {quote.market}")
+    def _submit(self, command: AwayQuote | SetAwayQuotes | SetHalt) -> None:
+        if command.symbol not in self.taken_off:
+            self._venue.submit(command)

@@ -3,11 +3,18 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from gateways.feed.files import FORMATS
+from gateways.feed.formats.times import read_time_of_day
 from gateways.models import Choice, Model, Symbol
 from gateways.spelling import unknown
+
+MAX_SPEED = 1_000_000_000
+
+Speed = Annotated[float, Field(ge=0, le=MAX_SPEED, allow_inf_nan=False)]
+TimeOfDay = Annotated[int, BeforeValidator(lambda value: read_time_of_day(str(value).strip()))]
+"""Nanoseconds since midnight."""
 
 
 class FeedSettings(Model):
@@ -16,7 +23,10 @@ class FeedSettings(Model):
     path: Path | None = None
     format: Annotated[str | None, Choice] = None
     symbol: Symbol | None = None
-    speed: float = Field(default=1, ge=0, allow_inf_nan=False)
+    speed: Speed = 1
+    start: TimeOfDay | None = None
+    loop: bool = False
+    sizes_in_lots: bool = False
 
     @field_validator("format")
     @classmethod

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.commands import AwayQuote
+from exchange.commands import AwayQuote, SetHalt
 
 MILLISECOND = 1_000_000
 SECOND = 1_000 * MILLISECOND
@@ -11,8 +11,28 @@ DAY = 86_400 * SECOND
 DEFAULT_MARKET = "AWAY"
 """The market of a quote whose source names none."""
 
+MAX_MARKETS = 64
+"""For one symbol."""
+
 
 class Tick(Struct, frozen=True, gc=False):
     time: int
     """Nanoseconds. In a file they count from midnight in New York on its first day."""
     quote: AwayQuote
+
+
+class Halt(Struct, frozen=True, gc=False):
+    time: int
+    command: SetHalt
+
+
+class Rewind(Struct, frozen=True, gc=False):
+    """A looped file starts again, so the times after this one do not follow from it."""
+
+    time: int
+
+
+Reading = Tick | Halt | None
+"""What a row gives. A skipped one gives None, so that no run of them keeps the caller waiting."""
+
+Event = Tick | Halt | Rewind

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 from exchange.commands import AwayQuote
 from exchange.prices import DOLLAR, MAX_PRICE, Price
+from gateways.feed.formats.columns import read_symbol
 from gateways.feed.formats.numbers import MAX_SIZE, checked_price, is_number, read_whole
-from gateways.feed.formats.rows import Row
-from gateways.feed.ticks import DAY, DEFAULT_MARKET, MILLISECOND, Tick
+from gateways.feed.formats.rows import Row, Rows
+from gateways.feed.ticks import DAY, DEFAULT_MARKET, MILLISECOND, Reading, Tick
 
 FIRST_ROW = "a row like 34200000,100000,200,0,0,N,1,0"
 
@@ -23,10 +24,14 @@ def is_first_row(row: Row) -> bool:
     return sum(map(is_number, row[:5])) >= (3 if is_number(row[0]) else 4)
 
 
-def read(rows: Iterator[Row], symbol: str | None) -> Iterator[Tick]:
+def read(rows: Rows, symbol: str | None) -> Iterator[Reading]:
+    symbol = read_symbol(symbol) if symbol else None
     bid: tuple[Price | None, int] = (None, 0)
     ask = bid
     for row in rows:
+        if not row:
+            yield None
+            continue
         # Lean's quote bars are all numbers, and would otherwise pass for ticks.
         if len(row) < len(_COLUMNS) or is_number(row[5]):
             raise ValueError(f"this is not a lean quote tick: give it {', '.join(_COLUMNS)}")

@@ -1,7 +1,14 @@
-"""Splits lines into fields."""
+"""Finds the table in a file, and splits its lines into fields."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from itertools import chain, islice
+from pathlib import Path
+
+from gateways.feed.archives import unpacked
+from gateways.textfiles import UnreadableFileError, read_lines
+
+MAX_TITLE_LINES = 100
 
 Row = list[str]
 
@@ -17,9 +24,10 @@ def splittings(line: str) -> Iterator[tuple[str, Row]]:
 
 
 class Rows:
-    """A table's rows, trimmed, without empty rows and comments."""
+    """A table's rows, trimmed. An empty row or a comment has no fields."""
 
-    def __init__(self, lines: Iterator[str], delimiter: str, first_line: int) -> None:
+    def __init__(self, path: Path, lines: Iterator[str], delimiter: str, first_line: int) -> None:
+        self.path = path
         self._lines = lines
         self._delimiter = delimiter
         self._first_line = first_line
@@ -33,13 +41,31 @@ class Rows:
         try:
             for fields in reader:
                 row = [field.strip() for field in fields]
-                if any(row):
-                    yield row
+                yield row if any(row) else []
                 self.line = self._first_line + reader.line_num
         except csv.Error:
-            raise ValueError(
+            raise self.fault(
                 "a quotation mark is unclosed or out of place: put a pair around the whole field"
             ) from None
+
+    def fault(self, problem: object) -> UnreadableFileError:
+        return UnreadableFileError(self.path, str(problem), self.line)
+
+
+def find_rows(
+    path: Path, first_rows: Mapping[str, Callable[[Row], bool]], expected: str
+) -> tuple[str, Rows]:
+    """Skip any title, up to the first line that begins one of these formats, and name that."""
+    lines = read_lines(path, unpacked)
+    empty = True
+    for number, line in enumerate(islice(lines, MAX_TITLE_LINES + 1), 1):
+        empty = empty and not line.strip()
+        for delimiter, row in splittings(line):
+            for name, is_first_row in first_rows.items():
+                if is_first_row(row):
+                    return name, Rows(path, chain([line], lines), delimiter, number)
+    cause = "the file is empty" if empty else "the format is not recognised"
+    raise UnreadableFileError(path, f"{cause}: it should start with {expected}")
 
 
 def _is_comment(line: str) -> bool:

@@ -1,4 +1,4 @@
-"""Reads a column of times as people and programs write them."""
+"""Reads a column of times as people and programs write them, and writes a tick's time."""
 
 import re
 from contextlib import suppress
@@ -22,6 +22,7 @@ _TIME = re.compile(
 )
 # Seconds since 1970, or milliseconds, microseconds or nanoseconds: the length tells which.
 _UNIX_TIME = re.compile(r"(?P<seconds>[12][0-9]{9})(?P<fraction>(?:[0-9]{3}){0,3}|[.,][0-9]{1,9})")
+_OTHER_DAY = re.compile(r"(?P<clock>[0-9:.]{4,18}) (?P<days>[+-][0-9]{1,7})d")
 
 _PLAIN_DATES = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _DATE_ORDERS = {
@@ -37,16 +38,20 @@ class Times:
     allow both, and a time is refused only if they then disagree about it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, zone: str = "ET") -> None:
+        self._zone = zone
+        """That of a time which names none."""
         self._orders = list(_DATE_ORDERS)
         self._first_day: dict[str, date] = {}
         self._days_on = 0
 
     def read(self, text: str) -> int:
+        if text.endswith("d") and (match := _OTHER_DAY.fullmatch(text)):
+            return int(match["days"]) * DAY + Times().read(match["clock"])
         readings = {}
         for order in self._orders:
             with suppress(ValueError, OverflowError):
-                day, nanoseconds = _parse(text, order)
+                day, nanoseconds = _parse(text, order, self._zone)
                 days_on = (day - self._first_day.setdefault(order, day)).days if day else None
                 readings[order] = (self._days_on if days_on is None else days_on, nanoseconds)
         if not readings:
@@ -64,13 +69,29 @@ class Times:
         return self._days_on * DAY + nanoseconds
 
 
-def _parse(text: str, order: str) -> tuple[date | None, int]:
+def format_time(nanoseconds: int) -> str:
+    """A time of day, and after it `+1d` if it is on the day after the first."""
+    days, rest = divmod(nanoseconds, DAY)
+    seconds, fraction = divmod(rest, SECOND)
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
+    return f"{clock} {days:+}d" if days else clock
+
+
+def read_time_of_day(text: str) -> int:
+    match = _TIME.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    if match and not match["date"]:
+        with suppress(ValueError):
+            return _parse(text, "month first", "ET")[1]
+    raise ValueError(f"{quoted(text)} is not a New York time of day: write it like 09:30:00")
+
+
+def _parse(text: str, order: str, default_zone: str) -> tuple[date | None, int]:
     """The day in New York, if the text has one, and the nanoseconds since midnight there."""
     if len(text) > _MAX_LENGTH:
         raise ValueError("too long")
     if match := _TIME.fullmatch(text):
         clock = time(_hour(match), int(match["minute"]), int(match["second"] or 0))
-        zone = _zone(match["zone"] or "ET")
+        zone = _zone(match["zone"] or default_zone)
         if not match["date"]:
             if zone is not _NEW_YORK:
                 raise ValueError("New York's offset from another zone depends on the date")

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from exchange.commands import AwayQuote
-from gateways.feed.files import FORMATS, read_quotes, recognise_format
+from gateways.feed.files import read_quotes, recognise_format
 from gateways.feed.ticks import Tick
 from gateways.textfiles import UnreadableFileError
 
@@ -63,7 +63,7 @@ def test_a_file_reads_the_same_however_it_was_saved(save, form):
     assert list(read_quotes(save(FORMS[form](LEAN)), symbol="IBM")) == LEAN_TICKS
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", ["csv", "lean"])
 def test_a_format_is_recognised_or_named(save, name):
     text, ticks = {"csv": (CSV, CSV_TICKS[:1]), "lean": (LEAN, LEAN_TICKS)}[name]
     assert recognise_format(save(text)) == name
@@ -135,7 +135,7 @@ def test_a_bad_first_lean_row_is_not_taken_for_a_title(save, row, message):
         ("\n", {}, "the file is empty"),
         ("Dear all,\nhello\n", {}, "not recognised: it should start with .* the header time,"),
         (CSV, {"format": "lean"}, "not recognised: it should start with a row like"),
-        (CSV, {"format": "xml"}, "'xml' is not a format: set `format` to lean or csv"),
+        (CSV, {"format": "xml"}, "'xml' is not a format: set `format` to one of taq, .*csv"),
         (CSV, {"symbol": "GE"}, "no quotes for 'GE'"),
         (HEADER, {}, "no quotes"),
         (LEAN, {}, "set `symbol`"),

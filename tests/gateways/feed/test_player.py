@@ -1,14 +1,13 @@
 import asyncio
 from itertools import repeat
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from exchange.commands import AwayQuote
 from gateways.feed import player
-from gateways.feed.player import MAX_BATCH, play
-from gateways.feed.ticks import SECOND, Tick
+from gateways.feed.player import MAX_BATCH, Player
+from gateways.feed.ticks import SECOND, Rewind, Tick
 from gateways.textfiles import UnreadableFileError
 
 
@@ -19,19 +18,30 @@ class Stage:
         self.now = 0.0
         self.oversleep = 0.0
         self.published = []
+        self.interruptions = []
 
-    async def sleep(self, seconds):
-        self.now += seconds + self.oversleep
+    async def nap(self, alarm, seconds):
+        if self.interruptions:
+            self.now, interrupt = self.interruptions.pop(0)
+            interrupt()
+            return True
+        self.now += max(0, seconds) + self.oversleep
+        return False
 
-    def publish(self, quotes):
-        self.published.append((self.now, [quote.bid_size for quote in quotes]))
+    def publish(self, events):
+        numbers = [each.quote.bid_size if isinstance(each, Tick) else "rewind" for each in events]
+        self.published.append((self.now, numbers))
+
+
+def play(events, speed, publish):
+    return Player(speed, publish).play(events)
 
 
 @pytest.fixture
 def stage(monkeypatch):
     stage = Stage()
     monkeypatch.setattr(player, "monotonic", lambda: 1000 + stage.now)
-    monkeypatch.setattr(player, "asyncio", SimpleNamespace(sleep=stage.sleep))
+    monkeypatch.setattr(player, "_nap", stage.nap)
     return stage
 
 
@@ -92,3 +102,37 @@ async def test_an_endless_source_leaves_the_loop_a_turn_after_each_batch():
     task.cancel()
     with pytest.raises(asyncio.CancelledError):
         await task
+
+
+async def test_skipped_rows_leave_the_loop_a_turn_too():
+    rows = iter([None] * (3 * MAX_BATCH))
+    task = asyncio.create_task(play(rows, 1, print))
+    await asyncio.sleep(0)
+    assert len(list(rows)) == 2 * MAX_BATCH
+    await task
+
+
+async def test_a_new_speed_applies_to_the_rest_of_a_wait(stage):
+    playing = Player(1, stage.publish)
+    stage.interruptions = [(4, lambda: playing.adjust(False, 2))]
+    await playing.play(ticks(0, 10, 20))
+    assert stage.published == [(0, [1]), (7, [2]), (12, [3])]
+
+
+async def test_a_pause_stops_the_time_and_a_step_moves_it(stage):
+    playing = Player(1, stage.publish)
+    stage.interruptions = [(4, lambda: playing.adjust(True, 1))]
+    task = asyncio.create_task(playing.play(ticks(0, 10, 10, 13)))
+    await asyncio.sleep(0)
+    stage.now = 100
+    await playing.step(1)
+    assert stage.published == [(0, [1]), (100, [2])]
+    stage.now = 200
+    playing.adjust(False, 1)
+    await task
+    assert stage.published[2:] == [(200, [3]), (203, [4])]
+
+
+async def test_times_start_again_after_a_rewind(stage):
+    await play([*ticks(50, 52), Rewind(53 * SECOND), *ticks(50, 52)], 1, stage.publish)
+    assert stage.published == [(0, [1]), (2, [2]), (3, ["rewind", 1]), (5, [2])]

@@ -1,0 +1,85 @@
+"""The routes under /api/feed: its state, pause, speed and steps."""
+
+from typing import Annotated, Literal, Self
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field, model_validator
+
+from gateways.control.context import Context
+from gateways.feed.feed import Feed
+from gateways.feed.formats.times import format_time
+from gateways.feed.settings import Speed
+from gateways.models import Model
+
+MAX_STEPS = 10_000
+
+router = APIRouter(prefix="/api/feed")
+
+
+class FeedPatch(Model):
+    """A field that is left out stays as it is."""
+
+    paused: bool = False
+    speed: Speed = 1
+
+    @model_validator(mode="after")
+    def _has_a_field(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("set at least one of paused, speed")
+        return self
+
+
+class StepBody(Model):
+    count: Annotated[int, Field(ge=1, le=MAX_STEPS)] = 1
+
+
+class FeedAnswer(BaseModel):
+    source: Literal["synthetic", "replay", "manual"]
+    paused: bool
+    speed: float
+    finished: bool
+    played: int
+    time: str | None
+    error: str | None
+
+
+@router.get("")
+async def get_feed(control: Context) -> FeedAnswer:
+    feed, player = control.feed, control.feed.player
+    return FeedAnswer(
+        source=feed.settings.source,
+        paused=player.paused,
+        speed=player.speed,
+        finished=player.finished,
+        played=player.played,
+        time=None if player.time is None else format_time(player.time),
+        error=feed.error,
+    )
+
+
+@router.patch("")
+async def patch_feed(control: Context, patch: FeedPatch) -> FeedAnswer:
+    _check_playing(control.feed)
+    player, given = control.feed.player, patch.model_fields_set
+    player.adjust(
+        patch.paused if "paused" in given else player.paused,
+        patch.speed if "speed" in given else player.speed,
+    )
+    return await get_feed(control)
+
+
+@router.post("/step")
+async def step_feed(control: Context, body: StepBody | None = None) -> FeedAnswer:
+    _check_playing(control.feed)
+    if not control.feed.player.paused:
+        raise HTTPException(409, 'the feed is playing: first PATCH /api/feed with {"paused": true}')
+    await control.feed.player.step(body.count if body else 1)
+    control.check_running()
+    return await get_feed(control)
+
+
+def _check_playing(feed: Feed) -> None:
+    if feed.settings.source == "manual":
+        raise HTTPException(409, "the manual feed plays nothing: set feed.source to another")
+    if feed.player.finished:
+        raise HTTPException(409, "the replay has ended: restart the exchange to play it again")

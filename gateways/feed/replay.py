@@ -1,0 +1,110 @@
+"""Turns a quote file into what the feed plays: the listed symbols, from `start`, perhaps looped."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+import structlog
+from msgspec.structs import replace
+
+from exchange.orders import Listing
+from gateways.feed.files import FORMATS, read_file, recognise_format
+from gateways.feed.formats.numbers import MAX_SIZE
+from gateways.feed.settings import FeedSettings
+from gateways.feed.ticks import MAX_MARKETS, SECOND, Event, Halt, Reading, Rewind, Tick
+
+MAX_ROWS_CHECKED = 1_000
+"""How far the start-up looks for the file's first quote."""
+LOOP_GAP = SECOND
+
+log = structlog.get_logger()
+
+
+class Replay:
+    def __init__(
+        self, path: Path, settings: FeedSettings, listings: Sequence[Listing], mic: str
+    ) -> None:
+        self._path = path
+        self._settings = settings
+        self._mic = mic
+        self._format = settings.format or recognise_format(path)
+        self._symbol = settings.symbol or (listings[0].symbol if self._format == "lean" else None)
+        self._round_lots = {listing.symbol: listing.round_lot for listing in listings}
+        self._markets: dict[str, set[str]] = defaultdict(set)
+        self._warned: set[str] = set()
+
+    def open(self) -> Iterator[Event | None]:
+        """The first quote is read now, so that a wrong file stops the start."""
+        readings = self._read()
+        first = next(filter(None, islice(readings, MAX_ROWS_CHECKED)), None)
+        return self._passes(chain([first], readings))
+
+    def _read(self) -> Iterator[Reading]:
+        return read_file(self._path, self._format, self._symbol, self._mic)
+
+    def _passes(self, readings: Iterator[Reading]) -> Iterator[Event | None]:
+        while True:
+            latest: int | None = None
+            for event in self._from_start(map(self._adapted, readings)):
+                if event is not None:
+                    if latest is not None and event.time < latest - 60 * SECOND:
+                        self._warn_once("the file is not in time order: earlier rows play at once")
+                    latest = max(event.time, latest or event.time)
+                yield event
+            if latest is None or not self._settings.loop:
+                return
+            yield Rewind(latest + LOOP_GAP)
+            readings = self._read()
+
+    def _from_start(self, readings: Iterator[Reading]) -> Iterator[Reading]:
+        """Of the rows before `start`, play only each market's last, and any halt, at that time."""
+        start = self._settings.start
+        if start is None:
+            yield from readings
+            return
+        opening: dict[tuple[str, str], Tick | Halt] = {}
+        first = None
+        for reading in readings:
+            if reading is not None and reading.time >= start:
+                first = reading
+                break
+            if isinstance(reading, Tick):
+                opening[reading.quote.symbol, reading.quote.market] = reading
+            elif reading is not None:
+                opening[reading.command.symbol, ""] = reading
+            yield None
+        else:
+            self._warn_once("the file has nothing to play after feed.start")
+        yield from (replace(each, time=start) for each in opening.values())
+        yield first
+        yield from readings
+
+    def _adapted(self, reading: Reading) -> Reading:
+        if reading is None:
+            return None
+        symbol = (reading.quote if isinstance(reading, Tick) else reading.command).symbol
+        if symbol not in self._round_lots:
+            self._warn_once("skipping quotes for symbols that [[symbols]] does not list", symbol)
+            return None
+        if isinstance(reading, Halt):
+            return reading
+        quote, markets = reading.quote, self._markets[symbol]
+        if len(markets) >= MAX_MARKETS and quote.market not in markets:
+            self._warn_once(f"skipping quotes from markets beyond the first {MAX_MARKETS}", symbol)
+            return None
+        markets.add(quote.market)
+        bid_size, ask_size = (self._size(each, symbol) for each in (quote.bid_size, quote.ask_size))
+        return Tick(reading.time, replace(quote, bid_size=bid_size, ask_size=ask_size))
+
+    def _size(self, size: int, symbol: str) -> int:
+        lot = self._round_lots[symbol]
+        if self._settings.sizes_in_lots:
+            return min(size * lot, MAX_SIZE)
+        # Otherwise there would often be no protected quote.
+        return size + -size % lot if FORMATS[self._format].is_one_book else size
+
+    def _warn_once(self, event: str, symbol: str | None = None) -> None:
+        if event not in self._warned:
+            self._warned.add(event)
+            log.warning(event, **({"first": symbol} if symbol else {}))
