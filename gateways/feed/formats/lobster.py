@@ -7,7 +7,13 @@ from pathlib import Path
 from exchange.commands import AwayQuote, SetHalt
 from exchange.prices import DOLLAR, MAX_PRICE, Price
 from gateways.feed.formats.columns import read_symbol
-from gateways.feed.formats.numbers import MAX_SIZE, checked_price, is_number, read_whole
+from gateways.feed.formats.numbers import (
+    MAX_SIZE,
+    checked_price,
+    is_number,
+    plain_number,
+    read_whole,
+)
 from gateways.feed.formats.rows import Row, Rows, find_rows
 from gateways.feed.ticks import DAY, DEFAULT_MARKET, SECOND, Halt, Reading, Tick
 from gateways.textfiles import UnreadableFileError, quoted
@@ -16,7 +22,7 @@ FIRST_ROW = "a row like 34200.5,1,7,100,100000,1 or 100500,300,100000,200"
 
 _NAME = re.compile(r"(.*)(message|orderbook)(.*?)(?:\.gz|\.zip)?", re.IGNORECASE)
 _SYMBOL_IN_NAME = re.compile(r"([A-Za-z][A-Za-z.-]*)_[0-9]{4}-[0-9]{2}-")
-_SECONDS = re.compile(r"([0-9]{1,5})(?:[.,]([0-9]{1,9})[0-9]*)?")
+_SECONDS = re.compile(r"([0-9]{1,5})(?:\.([0-9]{0,9})[0-9]*)?")
 _PRICE_UNIT = DOLLAR // 10_000
 _NO_PRICE = 9_999_999_999
 _HALT_TYPE = 7
@@ -96,7 +102,8 @@ def _message(row: Row) -> tuple[int, bool | None]:
     """The time, and whether trading is now halted, if the message is about that."""
     if len(row) < 6:
         raise ValueError("this is not a message: give it time, type, id, size, price, direction")
-    match = _SECONDS.fullmatch(row[0])
+    # As written first, because `plain_number` takes 1.125 for 1125.
+    match = _SECONDS.fullmatch(row[0]) or _SECONDS.fullmatch(plain_number(row[0]))
     if match is None or int(match[1]) * SECOND >= DAY:
         raise ValueError(f"time {quoted(row[0])} is not valid: write seconds since midnight")
     time = int(match[1]) * SECOND + int((match[2] or "").ljust(9, "0"))

@@ -25,7 +25,7 @@ def read_price(text: str, column: str) -> Price | None:
         return None
     number = text.strip("$ \xa0")
     if not _THREE_PLACES.fullmatch(number):
-        number = _plain(number)
+        number = plain_number(number)
     elif "," in number:
         raise ValueError(
             f"{column} {quoted(text)} is ambiguous, as the comma may mark thousands or decimals: "
@@ -63,7 +63,7 @@ def read_size(text: str, column: str) -> int | None:
 
 
 def read_whole(text: str, column: str, maximum: int) -> int:
-    whole, _, fraction = _plain(text).partition(".")
+    whole, _, fraction = plain_number(text).partition(".")
     if not whole or fraction.strip("0") or len(whole) > 20 or int(whole) > maximum:
         raise ValueError(
             f"{column} {quoted(text)} is not valid: write a whole number from 0 to {maximum}"
@@ -72,10 +72,10 @@ def read_whole(text: str, column: str, maximum: int) -> int:
 
 
 def is_number(text: str) -> bool:
-    return _plain(text).strip(".") != ""
+    return plain_number(text).strip(".") != ""
 
 
-def _plain(text: str) -> str:
+def plain_number(text: str) -> str:
     """A number as digits and a decimal point, or "" for other text. `1.250` is taken as 1250."""
     if text.isascii() and text.isdigit():
         return text

@@ -35,7 +35,8 @@ class Rows:
         """The line on which the latest row starts."""
 
     def __iter__(self) -> Iterator[Row]:
-        lines = ("" if _is_comment(line) else line.rstrip(" ") for line in self._lines)
+        # Without its end, a line break in a quoted field would join two numbers into one.
+        lines = ("" if _is_comment(line) else line.rstrip(" ") + "\n" for line in self._lines)
         # Strict, or an unclosed quotation mark would silently swallow the rows after it.
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
         try:

@@ -99,6 +99,7 @@ def test_a_missing_side(save, ask):
         (f"9:31,IBM,{'A' * 17},10,100,11,100", "market 'A+' is not valid"),
         ("9:31,IBM,ARCA,10.005,100,11,100", "bid '10.005' .* not a multiple of 0.01"),
         ("9:31,IBM,ARCA,10,100,11,-5", "ask_size '-5' is not valid"),
+        ('9:31,IBM,ARCA,"1\n0",100,11,100', r"bid '1\\n0' is not a price"),
         ("9:31,IBM,ARCA,10,,11,100", "the bid has no size"),
         ("9:31,IBM,ARCA,10,100", "the header has 7 fields and this row 5"),
         ("9:31,IBM,ARCA,10,05,100,10,06,100", "the header has 7 fields and this row 9"),

@@ -87,6 +87,12 @@ def test_a_lobster_fault_names_the_file_that_has_it(pair, files, message):
             list(read_quotes(path))
 
 
+@pytest.mark.parametrize("time", ["3.42025E+04", '"34,202.5"', '"34202,5"', "34202.500000000001"])
+def test_other_spellings_of_a_lobster_time(pair, time):
+    messages, _ = pair(MESSAGES.replace("34202.5", time))
+    assert list(read_quotes(messages))[-1].time == OPEN + 2_500_000_000
+
+
 def test_half_a_lobster_pair(pair):
     messages, book = pair()
     book.unlink()
