@@ -11,6 +11,7 @@ from gateways.certification.tagging import check_terms, wanted_order
 from gateways.certification.tap import Heard, Tap, type_name
 from gateways.fix.link import State
 from gateways.fix.message import Message, printable
+from gateways.fix.orders import SIDES, symbol_from
 from gateways.fix.session import Session
 from gateways.venue import Venue
 
@@ -141,7 +142,7 @@ class Examiner:
         )
         for _ in range(repeat):
             message = await self._request("D")
-            check_terms(placed.terms, message, self.session.dialect)
+            check_terms(placed.terms, message, self.session)
             placed.chain = [message.fields[11]]
             if accepted:
                 await self._must_be_accepted(message)
@@ -161,7 +162,7 @@ class Examiner:
         self.instruct(
             Instruction(action="replace", text=text, ref=placed.ref, order=wanted_order(terms))
         )
-        check_terms(terms, await self._amendment("G", placed, succeeds), self.session.dialect)
+        check_terms(terms, await self._amendment("G", placed, succeeds), self.session)
 
     async def request(self, instruction: Instruction, msg_type: str) -> Message:
         await self.catch_up()
@@ -188,10 +189,11 @@ class Examiner:
             raise CheckFailedError(
                 f"OrderQty(38)={right}", f"OrderQty(38)={printable(quantity)}", change
             )
-        check_terms(placed.terms, message, self.session.dialect)
+        check_terms(placed.terms, message, self.session)
+        await self._must_be_accepted(message)
 
     def check_nothing_was_rejected(self) -> None:
-        """A Reject in either direction fails the check in which it comes."""
+        """A Reject in either direction, or our Logout for a cause, fails the check that has it."""
         for from_client, message in self.tap.heard:
             if message.type in "3j":
                 text = printable(message.fields.get(58, "no text"), 200)
@@ -204,6 +206,11 @@ class Examiner:
                     "no Reject from the client", f"a Reject{tag}: {text}", change
                 )
 
+        for warning in self.tap.warnings:
+            if warning.startswith("logged out: "):
+                cause = warning.removeprefix("logged out: ")
+                raise CheckFailedError("the session to stay up", warning, f"Correct it: {cause}.")
+
     def _new(self, words: str) -> Placed:
         self._orders += 1
         return Placed(f"R{self._orders}", self.market.terms(words))
@@ -211,7 +218,9 @@ class Examiner:
     async def _request(self, msg_type: str) -> Message:
         name = type_name(msg_type, self.session.dialect)
         message = await self.expect(
-            lambda m: m.type in ("D", "F", "G", msg_type) and m.fields.get(43) != "Y",
+            lambda m: (
+                m.type in ("D", "F", "G", msg_type) and "Y" not in map(m.fields.get, (43, 97))
+            ),
             f"the {name}",
             "Send what the instruction asks for, or leave this check out with --skip.",
         )
@@ -241,6 +250,18 @@ class Examiner:
         if succeeds:
             await self._must_be_accepted(message)
             placed.chain.append(message.fields[11])
+        else:  # It is to be refused for our reason, and that must not hide one of the client's.
+            fields, terms = message.fields, placed.terms
+            names_it = (symbol_from(fields), SIDES.get(fields.get(54, ""))) == (
+                terms.symbol,
+                terms.side,
+            )
+            if fields[11] in placed.chain or not names_it:
+                raise CheckFailedError(
+                    "the order's symbol and side, and a new ClOrdID",
+                    printable(" ".join(f"{tag}={fields.get(tag)}" for tag in (55, 54, 11)), 200),
+                    "Repeat the order's Symbol(55) and Side(54), and give each request its own 11.",
+                )
         return message
 
     async def _must_be_accepted(self, request: Message) -> None:

@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from exchange.orders import OrderType, Terms
 from gateways.certification.results import CheckFailedError, WantedOrder
-from gateways.fix.dialect import Dialect
 from gateways.fix.message import Message, printable
 from gateways.fix.orders import UnusableOrderError, fields_for, terms_from
+from gateways.fix.session import Session
 from gateways.order_words import modifier_words
 
 
@@ -24,9 +24,10 @@ def wanted_order(terms: Terms, quantity_is_given: bool = True) -> WantedOrder:
     )
 
 
-def check_terms(wanted: Terms, message: Message, dialect: Dialect) -> None:
+def check_terms(wanted: Terms, message: Message, session: Session) -> None:
+    dialect = session.dialect
     try:
-        sent = terms_from(message.fields, "", None)
+        sent = terms_from(message.fields, "", session.options.self_trade)
     except UnusableOrderError as error:
         came = f"an order that the venue does not take: {error.detail}"
         raise CheckFailedError(
@@ -67,12 +68,14 @@ def _what_matters(sent: Terms, wanted: Terms) -> Terms:
         wanted.hidden or wanted.alo or wanted.iso
     )
     routes_by_default = plain and not wanted.ioc
+    must_route = routes_by_default and wanted.show is None  # A Reserve Order may be either.
     asks_for_sessions = wanted.first_session != wanted.last_session
     in_session = sent.first_session <= wanted.first_session <= sent.last_session
     sessions = wanted if in_session and not asks_for_sessions else sent
     return replace(
         sent,
-        non_routable=sent.non_routable if routes_by_default else wanted.non_routable,
+        non_routable=sent.non_routable if must_route else wanted.non_routable,
+        show=wanted.show if wanted.type is OrderType.PRIMARY_PEG else sent.show,
         routable=sent.routable and not routes_by_default,
         self_trade=sent.self_trade if wanted.self_trade else None,
         first_session=sessions.first_session,

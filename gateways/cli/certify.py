@@ -34,8 +34,6 @@ from gateways.fix.settings import SessionSettings
 from gateways.fix.timestamps import iso_time
 from gateways.spelling import unknown
 
-_SECONDS_FOR_THE_LAST_POLL = 0.5
-
 Names = Annotated[str, typer.Option(metavar="A,B", help="Suites or checks, with commas.")]
 
 
@@ -151,9 +149,7 @@ async def _certify(settings: Settings, checks: list[Check], report: Report, seco
         print(banner(server, "certifying", settings.sessions[:1]), flush=True)
         with checklist(progress):
             await asyncio.wait([task])
-        progress.finished = True
-        progress.announce()
-        await asyncio.sleep(_SECONDS_FOR_THE_LAST_POLL)
+        await progress.finish()
     if venue.failure.done():
         raise StoppedError(str(venue.failure.result()))
     if not task.cancelled():

@@ -40,7 +40,8 @@ class Message:
         if secrets.isdisjoint(self.fields):
             return self.raw
         pairs = zip(self.tags, self.values, strict=True)
-        shown = ((tag, "***" if tag in secrets else value) for tag, value in pairs)
+        masks = dict.fromkeys(secrets, "***") | ({95: "3"} if 96 in secrets else {})
+        shown = ((tag, masks.get(tag, value)) for tag, value in pairs)
         return join(shown).encode("latin-1")
 
 

@@ -16,7 +16,8 @@ TAGGING = {
         fields
         | {336: "5", 7928: "N"}
         | ({40: "P"} if fields.get(18) == "M" else {})
-        | {9303: "N" if {18, 9416} & fields.keys() else "R"}
+        | ({111: "100", 336: "2"} if fields.get(18) == "R" else {})
+        | {9303: "N" if {18, 111, 9416} & fields.keys() else "R"}
     ),
 }
 
@@ -56,6 +57,13 @@ class FaultyHarness(Harness):
 
     def tags(self, wanted):
         return TAGGING.get(self.mistake, dict)(super().tags(wanted))
+
+    def send(self, msg_type, fields):
+        if self.mistake == "reuses a ClOrdID":
+            fields = fields | {11: "EX1"}
+        elif self.mistake == "cancels in another symbol" and msg_type == "F":
+            fields = fields | {55: "KO"}
+        super().send(msg_type, fields)
 
     def request(self, instruction, order):
         super().request(instruction, order)

@@ -19,6 +19,8 @@ class FaultyEngine:
         resets = "141=Y" if self._mistake == "resets its numbers" else ""
         if self._mistake == "forgets its numbers" or resets:
             self._next_in = self._next_out = 1
+        if self._mistake == "jumps ahead" and self._next_out > 1:
+            self._next_out += 1000
         self._wire = wire = Wire(self._port, number=self._next_out)
         self._write("A", f"98=0|108=1|{resets}")
         for work in (self._read, self._beat):
@@ -28,7 +30,7 @@ class FaultyEngine:
         if self._mistake == "just hangs up":
             self.close()
         else:
-            self._write("5")
+            self._write("5", header="34=1" if self._mistake == "misnumbers its Logout" else "")
 
     def close(self):
         wire, self._wire = self._wire, None

@@ -47,6 +47,8 @@ ONLY_WHERE: dict[str, Condition] = {
     "cancel-if-repriced": lambda _, rulebook: rulebook.cancel_if_repriced,
     "no-midpoint": lambda _, rulebook: rulebook.no_midpoint_modifier,
 }
+# That a bare IOC does not route at the venue is only inferred.
+REQUIRED_WHERE: dict[str, Condition] = {"routable-ioc": standard}
 
 
 async def _sends(words: str, x: Examiner) -> None:
@@ -54,7 +56,8 @@ async def _sends(words: str, x: Examiner) -> None:
 
 
 for _id, (_title, _words) in ORDERS.items():
-    suite.check(_id, _title, ONLY_WHERE.get(_id, always))(partial(_sends, _words))
+    _conditions = ONLY_WHERE.get(_id, always), REQUIRED_WHERE.get(_id, always)
+    suite.check(_id, _title, *_conditions)(partial(_sends, _words))
 
 
 @suite.check("sub-dollar", "A price of four decimals")

@@ -101,9 +101,16 @@ async def halt(x: Examiner) -> None:
     await x.prove("open", orders, 300, change)
 
 
-@suite.check("throttle", "Loses nothing when throttled", lambda session, _: session.is_throttled)
+@suite.check(
+    "throttle",
+    "Paces a burst, or loses nothing when throttled",
+    lambda session, _: session.is_throttled,
+)
 async def throttle(x: Examiner) -> None:
     orders = await x.order("buy 10 @ 10.01", repeat=THROTTLE_MESSAGES + 100)
+    flagged = sum(message.fields.get(20005) == "1" for _, message in x.tap.heard)
+    if x.session.is_pillar:
+        x.tap.write("note", f"{flagged} of the orders were throttled.")
     x.market.contra("sell 1234 @ 10.01")
     change = "Throttled orders are queued, not lost: wait for each ack, and send none again."
     await x.prove("open", [orders], (THROTTLE_MESSAGES + 100) * 10 - 1234, change)

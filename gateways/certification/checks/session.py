@@ -9,6 +9,8 @@ from gateways.fix.settings import SessionSettings
 suite = Suite("session")
 
 LOGON = "logon"
+_LOST_IN_THE_DROP = 10
+"""How many messages a client may have numbered while the connection was going."""
 _TIMER_SLACK = 2
 """Seconds. Engines commonly look at their timers only once a second."""
 
@@ -113,7 +115,7 @@ async def resend_request(x: Examiner) -> None:
         "Answer a ResendRequest with the messages under their old numbers, or with a gap fill.",
         x.reflex + x.heartbeat_interval,
     )
-    if again.type != "4" and again.fields.get(43) != "Y":
+    if again.type != "4" and again.fields.get(43) != "Y" and not x.session.is_pillar:
         came = "the message with no PossDupFlag(43)=Y"
         change = "Mark each resent message with 43=Y and OrigSendingTime(122)."
         raise CheckFailedError("a message marked as resent", came, change)
@@ -133,6 +135,10 @@ async def _reconnects(x: Examiner) -> None:
             "a Logon with ResetSeqNumFlag(141)=Y",
             "Keep your sequence numbers all day: a reset loses the reports that you missed.",
         )
+    if int(logon.fields[34]) > expected + _LOST_IN_THE_DROP:
+        came = f"a Logon with MsgSeqNum(34)={logon.number(34)}"
+        change = "Go on from your last sequence number, and do not jump ahead."
+        raise CheckFailedError(f"a Logon with MsgSeqNum(34)={expected}", came, change)
 
 
 @suite.check("reconnect", "Reconnects with the right numbers", keeps_numbers)

@@ -21,6 +21,10 @@ MISTAKES = [
     ("forgets its numbers", "reconnect", "keep your sequence numbers"),
     ("resets its numbers", "reconnect", "ResetSeqNumFlag(141)=Y"),
     ("just hangs up", "logout", "Send a Logout"),
+    ("misnumbers its Logout", "logout", "MsgSeqNum too low"),
+    ("jumps ahead", "reconnect", "do not jump ahead"),
+    ("reuses a ClOrdID", "partial-fills", "Duplicate ClOrdID"),
+    ("cancels in another symbol", "fill-crosses-cancel", "Repeat the order's Symbol(55)"),
     ("rejects reports", "limit", "a Reject about tag 6"),
     ("omits HandlInst", "limit", "needs HandlInst(21)"),
     ("mis-tags an ALO", "alo", "send ExtendedExecInst(9416)=A"),
@@ -80,7 +84,9 @@ def test_without_a_mistake_that_client_passes_the_same_checks(certify):
 
 
 def test_any_plausible_spelling_of_an_order_passes(certify):
-    certifying = certify("--only", "limit,mpl,mpl-alo,alo,non-displayed,day-iso")
+    certifying = certify(
+        "--only", "limit,mpl,mpl-alo,alo,non-displayed,day-iso,reserve,primary-peg"
+    )
     assert follow(certifying, "spells orders its own way") == 0, certifying.output
 
 

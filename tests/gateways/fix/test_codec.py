@@ -85,3 +85,9 @@ def test_every_standard_field_of_an_order_is_accepted(version):
     for msg_type, ours in dialect.messages.items():
         assert stock[msg_type].items() <= {t: s.required for t, s in ours.body.items()}.items()
     assert dialect.defined_types == stock.keys()
+
+
+def test_a_message_still_reads_once_its_password_is_masked():
+    logon = Message(framed("35=A|95=15|96=fifteen-chars-x|98=0|108=30|554=sesame|"))
+    masked = Message(logon.without_secrets(public_raw_data=0)).fields
+    assert [masked[tag] for tag in (96, 98, 108, 554)] == ["***", "0", "30", "***"]
