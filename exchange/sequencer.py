@@ -97,8 +97,7 @@ class Sequencer:
                 (halts.halt if halted else halts.resume)(book)
             case SetShortSaleTest(_, on) if on != book.sells.short_sale_test:
                 book.sells.short_sale_test = on
-                book.sells.newly_short.update(book.orders.values())
-                book.reprice_everything = True
+                book.apply_price_test(book.orders.values())
 
     def _bust(self, bust: Bust) -> None:
         book = self.books.get(bust.symbol)

@@ -7,16 +7,15 @@ from collections.abc import Callable
 from datetime import datetime
 from datetime import time as time_of_day
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 import structlog
 
 from exchange.commands import SetPhase
 from exchange.orders import Phase
 from gateways.textfiles import quoted
+from gateways.times import NEW_YORK
 from gateways.venue import Venue
 
-NEW_YORK = ZoneInfo("America/New_York")
 CORE_OPENS = time_of_day(9, 30)
 
 Mode = Literal["always-open", "wall", "manual"]

@@ -12,11 +12,9 @@ from gateways.fix.link import Link
 from gateways.fix.mishaps import Mishaps
 from gateways.fix.resend import parts_of
 from gateways.fix.session import SENT_AGAIN, Session
-from gateways.fix.timestamps import SECOND
 from gateways.models import Model
+from gateways.times import MILLISECOND, SECOND
 from gateways.venue import Venue
-
-_MILLISECOND = SECOND // 1000
 
 
 class FaultKind(StrEnum):
@@ -85,7 +83,7 @@ def inject(venue: Venue, session: Session, fault: InjectedFault) -> str | None:
         case K.PATIENCE:
             mishaps.patience = duration
         case K.LATENCY:
-            bounds = fault.min_ms * _MILLISECOND, fault.max_ms * _MILLISECOND
+            bounds = fault.min_ms * MILLISECOND, fault.max_ms * MILLISECOND
             mishaps.latency = (Random(fault.seed), *bounds)
         case K.CLEAR:
             session.mishaps = Mishaps()

@@ -1,5 +1,6 @@
 """The state of one symbol. It holds no rules: those are in `exchange.rules`."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from exchange.away.quotes import Quotes
@@ -107,6 +108,11 @@ class Book:
         buys.midpoint = midpoint
         sells.midpoint = None if midpoint is None else -midpoint
         buys.stale = sells.stale = True
+
+    def apply_price_test(self, orders: Iterable[Order]) -> None:
+        """At the next repricing these may not keep a price at or below the NBB (Rule 7.16(f))."""
+        self.sells.newly_short.update(orders)
+        self.reprice_everything = True
 
     def post(self, place: Place, reason: Reason, in_group: bool = False) -> None:
         """Give a priced place the latest working time of its step, and put it on the book."""

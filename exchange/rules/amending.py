@@ -133,8 +133,7 @@ def _replace(book: Book, order: Order, new: Replacement) -> None:
 
 def _modify(book: Book, order: Order, terms: Terms) -> None:
     if order.side.short_sale_test and terms.side is not order.terms.side:
-        order.side.newly_short.add(order)
-        book.reprice_everything = True
+        book.apply_price_test([order])
     book.reduce(order, order.terms.quantity - terms.quantity)
     order.terms = terms
     book.emit(Modified(Reason.MODIFIED, book.quotes, order.id, terms))

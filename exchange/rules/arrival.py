@@ -109,8 +109,7 @@ def _rejoin(book: Book, returned: Place, reason: Reason) -> None:
         side.resize(resting, returned.quantity)
         returned.quantity = 0
         if is_restricted(order):  # They may not share a price that it kept at the NBB.
-            side.newly_short.add(order)
-            book.reprice_everything = True
+            book.apply_price_test([order])
     else:  # Only children stayed, so these shares are the reserve.
         returned.set_time(*resting.time)
         order.places.append(returned)

@@ -9,8 +9,8 @@ import typer
 from gateways.cli import api
 from gateways.cli.options import Config, HttpPort
 from gateways.cli.settings import load_settings
-from gateways.clock import NEW_YORK
 from gateways.textfiles import for_terminal
+from gateways.times import NEW_YORK
 
 
 def explain(

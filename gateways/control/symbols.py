@@ -20,7 +20,7 @@ from gateways.control.bodies import (
     SymbolPatch,
 )
 from gateways.control.context import Context, Control
-from gateways.feed.feed import MAX_MARKETS
+from gateways.feed.ticks import MAX_MARKETS
 
 router = APIRouter(prefix="/api/symbols")
 

@@ -11,7 +11,6 @@ from gateways.feed.player import Player
 from gateways.feed.replay import Replay
 from gateways.feed.settings import FeedSettings
 from gateways.feed.synthetic import synthetic_ticks
-from gateways.feed.ticks import MAX_MARKETS as MAX_MARKETS
 from gateways.feed.ticks import Event, Halt, Tick
 from gateways.textfiles import UnreadableFileError
 from gateways.venue import Venue

@@ -12,7 +12,8 @@ from exchange.orders import Listing
 from gateways.feed.files import FORMATS, read_file, recognise_format
 from gateways.feed.formats.numbers import MAX_SIZE
 from gateways.feed.settings import FeedSettings
-from gateways.feed.ticks import MAX_MARKETS, SECOND, Event, Halt, Reading, Rewind, Tick
+from gateways.feed.ticks import MAX_MARKETS, Event, Halt, Reading, Rewind, Tick
+from gateways.times import SECOND
 
 MAX_ROWS_CHECKED = 1_000
 """How far the start-up looks for the file's first quote."""

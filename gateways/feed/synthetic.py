@@ -13,7 +13,8 @@ from random import Random
 from exchange.commands import AwayQuote
 from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, Price
-from gateways.feed.ticks import MILLISECOND, Tick
+from gateways.feed.ticks import Tick
+from gateways.times import MILLISECOND
 
 MARKETS = ("ARCA", "BZX", "IEX", "NASDAQ")
 

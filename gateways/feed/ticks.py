@@ -4,10 +4,6 @@ from msgspec import Struct
 
 from exchange.commands import AwayQuote, SetHalt
 
-MILLISECOND = 1_000_000
-SECOND = 1_000 * MILLISECOND
-DAY = 86_400 * SECOND
-
 DEFAULT_MARKET = "AWAY"
 """The market of a quote whose source names none."""
 

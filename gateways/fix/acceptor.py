@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from gateways.fix.connection import LINGER, Connection
 from gateways.fix.settings import FixSettings
-from gateways.fix.timestamps import SECOND
+from gateways.times import SECOND
 from gateways.venue import Venue
 
 _TICK = 0.05

@@ -18,7 +18,7 @@ from gateways.fix.pillar.desk import PillarDesk
 from gateways.fix.pillar.link import PillarLink
 from gateways.fix.pillar.protections import Throttle
 from gateways.fix.settings import FixSettings
-from gateways.fix.timestamps import SECOND
+from gateways.times import SECOND
 from gateways.venue import Venue
 
 MESSAGES_PER_TURN = 250

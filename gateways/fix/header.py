@@ -2,8 +2,9 @@
 
 from gateways.fix.message import Message, join
 from gateways.fix.session import Session
-from gateways.fix.timestamps import SECOND, format_time, parse_time
+from gateways.fix.timestamps import format_time, parse_time
 from gateways.fix.validation import Fault, RejectReason
+from gateways.times import SECOND
 
 MAX_CLOCK_DIFFERENCE = 120
 

@@ -14,8 +14,9 @@ from gateways.fix.message import Message, join, printable
 from gateways.fix.outbox import Outbox
 from gateways.fix.resend import Resend
 from gateways.fix.session import RECEIVED, SENT_AGAIN, Session
-from gateways.fix.timestamps import SECOND, parse_time
+from gateways.fix.timestamps import parse_time
 from gateways.fix.validation import Fault, RejectReason, validator_for
+from gateways.times import SECOND
 
 MAX_SEQUENCE_NUMBER = 2**63 - 2
 

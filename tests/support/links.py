@@ -6,7 +6,8 @@ from gateways.fix.link import Link
 from gateways.fix.message import Message
 from gateways.fix.session import Session
 from gateways.fix.settings import SessionSettings
-from gateways.fix.timestamps import SECOND, format_time
+from gateways.fix.timestamps import format_time
+from gateways.times import SECOND
 from tests.support.wire import framed
 
 START = 1_800_000_000 * SECOND

@@ -11,7 +11,8 @@ from exchange.prices import DOLLAR, MAX_PRICE, Price
 from gateways.feed.formats.columns import read_symbol
 from gateways.feed.formats.numbers import MAX_SIZE, checked_price, is_number, read_whole
 from gateways.feed.formats.rows import Row, Rows
-from gateways.feed.ticks import DAY, DEFAULT_MARKET, MILLISECOND, Reading, Tick
+from gateways.feed.ticks import DEFAULT_MARKET, Reading, Tick
+from gateways.times import DAY, MILLISECOND
 
 FIRST_ROW = "a row like 34200000,100000,200,0,0,N,1,0"
 

@@ -15,8 +15,9 @@ from gateways.feed.formats.numbers import (
     read_whole,
 )
 from gateways.feed.formats.rows import Row, Rows, find_rows
-from gateways.feed.ticks import DAY, DEFAULT_MARKET, SECOND, Halt, Reading, Tick
+from gateways.feed.ticks import DEFAULT_MARKET, Halt, Reading, Tick
 from gateways.textfiles import UnreadableFileError, quoted
+from gateways.times import DAY, SECOND
 
 FIRST_ROW = "a row like 34200.5,1,7,100,100000,1 or 100500,300,100000,200"
 

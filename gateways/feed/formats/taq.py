@@ -8,8 +8,9 @@ from exchange.prices import Price
 from gateways.feed.formats.columns import Columns, Fields, read_market, with_size
 from gateways.feed.formats.numbers import read_price
 from gateways.feed.formats.rows import Row, Rows
-from gateways.feed.ticks import SECOND, Reading, Tick
+from gateways.feed.ticks import Reading, Tick
 from gateways.textfiles import quoted
+from gateways.times import SECOND
 
 FIRST_ROW = "the header Time|Exchange|Symbol|Bid_Price|..."
 MARKET_BY_MIC = {"XCIS": "C", "XNYS": "N"}

@@ -4,12 +4,10 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
-from gateways.feed.ticks import DAY, SECOND
 from gateways.textfiles import quoted
+from gateways.times import DAY, NEW_YORK, SECOND
 
-_NEW_YORK = ZoneInfo("America/New_York")
 _MAX_LENGTH = 64
 
 _TIME = re.compile(
@@ -93,12 +91,12 @@ def _parse(text: str, order: str, default_zone: str) -> tuple[date | None, int]:
         clock = time(_hour(match), int(match["minute"]), int(match["second"] or 0))
         zone = _zone(match["zone"] or default_zone)
         if not match["date"]:
-            if zone is not _NEW_YORK:
+            if zone is not NEW_YORK:
                 raise ValueError("New York's offset from another zone depends on the date")
             return None, _nanoseconds(clock, match["fraction"])
-        moment = datetime.combine(_date(match["date"], order), clock, zone).astimezone(_NEW_YORK)
+        moment = datetime.combine(_date(match["date"], order), clock, zone).astimezone(NEW_YORK)
     elif match := _UNIX_TIME.fullmatch(text):
-        moment = datetime.fromtimestamp(int(match["seconds"]), _NEW_YORK)
+        moment = datetime.fromtimestamp(int(match["seconds"]), NEW_YORK)
     else:
         raise ValueError("no known spelling")
     return moment.date(), _nanoseconds(moment.time(), match["fraction"])
@@ -122,7 +120,7 @@ def _nanoseconds(clock: time, fraction: str | None) -> int:
 def _zone(text: str) -> tzinfo:
     if text[0] in "+-":
         return datetime.fromisoformat(f"2000-01-01T00:00{text}").tzinfo or UTC
-    return _NEW_YORK if text[0] in "Ee" else UTC
+    return NEW_YORK if text[0] in "Ee" else UTC
 
 
 @lru_cache(maxsize=16)

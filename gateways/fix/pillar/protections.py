@@ -2,7 +2,7 @@
 
 from collections import Counter, deque
 
-from gateways.fix.timestamps import SECOND
+from gateways.times import SECOND
 
 THROTTLE_MESSAGES = 500
 THROTTLE_WINDOW = SECOND // 10

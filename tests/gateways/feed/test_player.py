@@ -7,8 +7,9 @@ import pytest
 from exchange.commands import AwayQuote
 from gateways.feed import player
 from gateways.feed.player import MAX_BATCH, Player
-from gateways.feed.ticks import SECOND, Rewind, Tick
+from gateways.feed.ticks import Rewind, Tick
 from gateways.textfiles import UnreadableFileError
+from gateways.times import SECOND
 
 
 class Stage:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, check_market_price, mpv
 from gateways.feed.synthetic import MARKETS, synthetic_ticks
-from gateways.feed.ticks import SECOND
+from gateways.times import SECOND
 
 IBM = Listing("IBM")
 HOUR = 3600

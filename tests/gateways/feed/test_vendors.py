@@ -4,8 +4,9 @@ import pytest
 
 from exchange.commands import AwayQuote, SetHalt
 from gateways.feed.files import read_file, read_quotes, recognise_format
-from gateways.feed.ticks import SECOND, Halt, Tick
+from gateways.feed.ticks import Halt, Tick
 from gateways.textfiles import UnreadableFileError
+from gateways.times import SECOND
 
 SAMPLES = Path(__file__).parents[4] / "shared" / "quote-samples"
 OPEN = 34_200 * SECOND

@@ -1,5 +1,5 @@
 from gateways.fix.link import State
-from gateways.fix.timestamps import SECOND
+from gateways.times import SECOND
 from tests.support.links import START, Bench
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from gateways.feed.formats.times import Times
-from gateways.feed.ticks import DAY, SECOND
+from gateways.times import DAY, SECOND
 
 OPEN = 34_200 * SECOND
 

@@ -4,11 +4,9 @@ import pytest
 
 from gateways.fix.pillar.link import PillarLink
 from gateways.fix.pillar.protections import LockOut, Throttle
-from gateways.fix.timestamps import SECOND
+from gateways.times import MILLISECOND, SECOND
 from tests.support.exchange import pillar_session
 from tests.support.links import Bench
-
-MILLISECOND = SECOND // 1000
 
 
 @pytest.fixture

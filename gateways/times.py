@@ -1,0 +1,9 @@
+"""The gateways count time in nanoseconds, and the venue's day is New York's."""
+
+from zoneinfo import ZoneInfo
+
+MILLISECOND = 1_000_000
+SECOND = 1_000 * MILLISECOND
+DAY = 86_400 * SECOND
+
+NEW_YORK = ZoneInfo("America/New_York")
