@@ -66,7 +66,7 @@ async def running(
         http_socket = stack.enter_context(_listen(http.host, http.port, "HTTP", "--http-port"))
         ticks = open_source(settings.feed, settings.listings, RULEBOOKS[settings.rulebook].mic)
 
-        folder = DataFolder(settings.data_dir, settings.fsync)
+        folder = DataFolder(settings.data_dir, settings.fsync, settings.background_history)
         stack.callback(folder.close)
         rulebook = RULEBOOKS[settings.rulebook]
         venue = Venue(

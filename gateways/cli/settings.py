@@ -46,6 +46,7 @@ class Settings(Model):
     rulebook: Annotated[str, Choice] = DEFAULT_RULEBOOK.name
     data_dir: Path = Path("pillarsim-data")
     fsync: bool = False
+    background_history: int = Field(default=500_000, ge=0)
     clock: Annotated[Mode, Choice] = "always-open"
     fix: FixSettings = FixSettings()
     http: HttpSettings = HttpSettings()

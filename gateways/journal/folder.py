@@ -36,8 +36,9 @@ def explain_failure(path: Path, error: Exception) -> UserError:
 
 
 class DataFolder:
-    def __init__(self, path: Path, fsync: bool) -> None:
+    def __init__(self, path: Path, fsync: bool, background_history: int) -> None:
         self.path = path
+        self.background_history = background_history
         self._fsync = fsync
         try:
             path.mkdir(parents=True, exist_ok=True)
