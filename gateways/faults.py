@@ -144,10 +144,10 @@ def _cancel_all(venue: Venue, session: Session, reason: Reason) -> None:
 
 
 def _bust(venue: Venue, session: Session, trade_id: int | None) -> str | None:
-    found = venue.day.store.latest_trade(session.comp_id, trade_id)
-    if found is None:
+    trade = venue.day.store.standing_trade(session.comp_id, trade_id)
+    if trade is None:
         return f"{session.comp_id} has no such trade, or it is already busted"
-    venue.day.bust(*found, venue.now)
+    venue.day.bust(trade, venue.now)
     return None
 
 

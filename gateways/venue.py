@@ -7,7 +7,7 @@ only then written to clients.
 import asyncio
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
 
 import structlog
@@ -19,7 +19,7 @@ from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.errors import UserError
 from gateways.feed.away_markets import RoutingSettings
-from gateways.fix.chains import Ticket
+from gateways.fix.chains import BACKGROUND, Ticket
 from gateways.fix.dispatch import Dispatcher
 from gateways.fix.pillar.protections import LockOut
 from gateways.fix.pillar.settings import PillarSettings
@@ -28,6 +28,7 @@ from gateways.fix.session import Session
 from gateways.fix.settings import SessionSettings
 from gateways.journal.day import Day
 from gateways.journal.folder import DataFolder, day_path, explain_failure, latest_day
+from gateways.journal.records import Trade
 from gateways.journal.store import STORE_ERRORS
 
 log = structlog.get_logger()
@@ -58,6 +59,8 @@ class Venue:
         self._dispatcher = Dispatcher(self.sessions, rulebook, pillar)
         self.writers: dict[Session, Callable[[], None]] = {}
         """What to call once a session's messages are committed."""
+        self.before_commit: list[Callable[[Set[str], Sequence[Trade]], None]] = []
+        """Each hears of `Day.changes`. What it sends on a session goes with that commit."""
         self.on_new_day: list[Callable[[], None]] = []
         self.on_note: list[Callable[[str, str], None]] = []
         """Each hears what the FIX connections warn of, and why."""
@@ -115,7 +118,8 @@ class Venue:
     def enter(self, ticket: Ticket, command: NewOrder | RefusedOrder) -> None:
         ticket.order_id = self.day.sequencer.number + 1
         self.day.blotter.add(ticket)
-        self.day.blotter.name(ticket, ticket.cl_ord_id)
+        if ticket.session != BACKGROUND:
+            self.day.blotter.name(ticket, ticket.cl_ord_id)
         self.submit(command)
 
     def report(self, report: Report) -> None:
@@ -170,10 +174,13 @@ class Venue:
         self._day_number = number
         store = self._folder.open(number)
         try:
-            self.day = Day(number, store, self.listings, self._dispatcher)
+            history = self._folder.background_history
+            self.day = Day(number, store, self.listings, self._dispatcher, history)
         except BaseException:
             store.close()
             raise
+        # The feed starts from its beginning, and its traders with it.
+        self.cancel_all(lambda ticket, _: ticket.session == BACKGROUND, Reason.REQUESTED)
         self.submit(Configure(self.rulebook.name, self.listings))
         for book in () if self.routing.manual else self.day.sequencer.books.values():
             for deal_id, route in book.routes.items():
@@ -182,6 +189,9 @@ class Venue:
     def _commit(self) -> None:
         if self.stopped:
             return
+        symbols, trades = self.day.changes
+        for listen in self.before_commit if symbols else ():
+            listen(symbols, trades)
         sessions = list(self._changed)
         self._changed.clear()
         self.day.commit(sessions, self.now)

@@ -25,6 +25,10 @@ def replay(folder: Folder, day: DayNumber = None, rulebook: RulebookName = None)
     run, number = Replay(chosen), 0
     with reading(folder, day) as store:
         state = store.state("day", DayState)
+        skipped = max(0, store.horizon - 1)
+        if (snapshot := store.snapshot()) is not None:
+            run.start_from(snapshot)
+            print(f"Starting after command {skipped:,}: background_history has pruned the rest")
         with _progress(state.sequencer.number if state else 0) as reached:
             for first, steps in store.batches():
                 for number, step in enumerate(steps, first):
@@ -37,7 +41,7 @@ def replay(folder: Folder, day: DayNumber = None, rulebook: RulebookName = None)
             print(for_terminal(f"{name}order {order_id}"))
             print(f"  recorded: {_told(recorded)}\n  replayed: {_told(replayed)}")
 
-    summary = f"{number:,} commands replayed{f' under {chosen.name}' if chosen else ''}"
+    summary = f"{number - skipped:,} commands replayed{f' under {chosen.name}' if chosen else ''}"
     if run.first_difference is None:
         print(f"{summary}, with the same events")
     else:

@@ -59,7 +59,7 @@ async def get_trades(
     symbol = None if symbol is None else control.book(symbol).symbol
     with control.turn():
         trades = control.venue.day.store.trades(symbol, after, limit)
-    return [_trade(*each) for each in trades]
+    return [_trade(each) for each in trades]
 
 
 @router.post("/api/trades/{trade_id}/bust")
@@ -68,14 +68,14 @@ async def bust_trade(
 ) -> TradeAnswer:
     day = control.venue.day
     with control.turn():
-        trade = dict(day.store.trades(None, trade_id - 1, 1)).get(trade_id)
+        trade = day.store.trade(trade_id)
     if trade is None:
         raise HTTPException(404, "there is no such trade today: see GET /api/trades")
     if trade.busted:
         raise HTTPException(409, "that trade is already busted")
     with control.turn():
-        day.bust(trade_id, trade, control.venue.now)
-    return _trade(trade_id, trade._replace(busted=True))
+        day.bust(trade, control.venue.now)
+    return _trade(trade._replace(busted=True))
 
 
 @router.get("/api/sessions")
@@ -123,10 +123,8 @@ async def put_clock(control: Context, body: ClockBody) -> ClockAnswer:
     return await get_clock(control)
 
 
-def _trade(trade_id: int, trade: Trade) -> TradeAnswer:
-    return TradeAnswer.model_validate(
-        {**trade._asdict(), "id": trade_id, "time": iso_time(trade.time)}
-    )
+def _trade(trade: Trade) -> TradeAnswer:
+    return TradeAnswer.model_validate({**trade._asdict(), "time": iso_time(trade.time)})
 
 
 def _session(session: Session) -> SessionAnswer:

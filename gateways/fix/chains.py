@@ -10,6 +10,10 @@ from msgspec.structs import replace
 from exchange.orders import Terms
 from exchange.prices import Price
 
+BACKGROUND = "background traders"
+CONTROL_API = "control API"
+"""These two own orders, but have no FIX session and get no reports. No CompID has a space."""
+
 
 class Status(StrEnum):
     """OrdStatus(39)."""
@@ -71,6 +75,8 @@ class Ticket(Struct, array_like=True, gc=False):
     deliver_to: str = ""
     best_price: str = "0"
     faulty_tag: int | None = None
+    expendable: bool = False
+    """A background trader's, with which no client has traded, so the store may drop it."""
 
     @property
     def status(self) -> Status:

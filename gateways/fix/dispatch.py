@@ -40,7 +40,7 @@ class Dispatcher:
         else:
             self.count += 1
             exec_id = f"{self.day}.{self.count}"
-        # A trade can be busted after its session has left the settings.
+        # Some orders have no session, and a trade can be busted after one has left the settings.
         session = self.sessions.get(report.ticket.session)
         if session is None:
             return

@@ -24,6 +24,9 @@ class Reporter:
         self._blotter = blotter
         self._dispatcher = dispatcher
         self._sessions = dispatcher.sessions
+        self._hear_reprices = {
+            name for name, session in self._sessions.items() if session.settings.report_reprices
+        }
         self._now = 0
         self._following: dict[tuple[str, bool], dict[int, Ticket]] = defaultdict(dict)
         """Orders at the midpoint whose sessions hear of reprices, by symbol and side."""
@@ -122,15 +125,11 @@ class Reporter:
 
     def _announce_if_due(self, ticket: Ticket) -> None:
         """Pillar calls every request pending first, even one that nothing delays."""
-        always = (
-            self._sessions[ticket.session].is_pillar and self._dispatcher.pillar.pending_reports
-        )
-        if always and ticket.request is not None and not ticket.request.announced:
+        if self._sessions[ticket.session].is_pillar and self._dispatcher.pillar.pending_reports:
             self._announce(ticket, None)
 
     def _announce(self, ticket: Ticket, reason: Reason | None) -> None:
-        assert ticket.request is not None
-        if not ticket.request.announced:
+        if ticket.request is not None and not ticket.request.announced:
             ticket.request.announced = True
             self._send(Report(Kind.PENDING, ticket, reason, request=ticket.request))
 
@@ -185,8 +184,8 @@ class Reporter:
         self._send(Report(Kind.DECREMENTED, ticket, event.reason, event=event))
 
     def _replenished(self, ticket: Ticket, event: e.Replenished) -> None:
-        session = self._sessions[ticket.session]
-        if session.is_pillar and session.options.priority_update_acks:
+        session = self._sessions.get(ticket.session)
+        if session is not None and session.is_pillar and session.options.priority_update_acks:
             ticket.alias = _FIRST_ALIAS + self._dispatcher.count
             ticket.prices = (event.working, event.display)
             self._send(Report(Kind.REPLENISHED, ticket, event.reason, event=event))
@@ -197,7 +196,7 @@ class Reporter:
             return
         self._follow(ticket, event.at_midpoint)
         prices = (event.working, event.display)
-        if not self._sessions[ticket.session].settings.report_reprices:
+        if ticket.session not in self._hear_reprices:
             ticket.prices = prices
         elif not _is_cancelled_instead(ticket, events):
             self._restate(ticket, prices, event)
@@ -211,7 +210,7 @@ class Reporter:
 
     def _follow(self, ticket: Ticket, at_midpoint: bool) -> None:
         ticket.at_midpoint = at_midpoint
-        if ticket.terms is not None and self._sessions[ticket.session].settings.report_reprices:
+        if ticket.terms is not None and ticket.session in self._hear_reprices:
             following = self._following[ticket.terms.symbol, ticket.terms.side is Side.BUY]
             if at_midpoint:
                 following[ticket.order_id] = ticket

@@ -1,6 +1,6 @@
 """A trading day in memory: restored from its store, and saved to it after every turn."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 
 from exchange import events as e
 from exchange.commands import Bust, Command, Configure, NewOrder, RefusedOrder, SetPhase
@@ -15,13 +15,15 @@ from exchange.snapshots import (
     sequencer_state,
 )
 from gateways.errors import UserError
-from gateways.fix.chains import Blotter, Ticket
+from gateways.fix.chains import BACKGROUND, CONTROL_API, Blotter, Ticket
 from gateways.fix.dispatch import Dispatcher
 from gateways.fix.mishaps import Mishaps
 from gateways.fix.pillar.protections import LockOut
 from gateways.fix.reporter import Reporter
 from gateways.fix.session import Session, SessionState
-from gateways.journal.records import DayState, Step, Trade
+from gateways.journal.positions import Position, Positions, book_trade
+from gateways.journal.pruning import SNAPSHOTS
+from gateways.journal.records import DayState, Snapshot, Step, Trade
 from gateways.journal.store import Commit, Store
 
 
@@ -32,6 +34,7 @@ class Day:
         store: Store,
         listings: tuple[Listing, ...],
         dispatcher: Dispatcher,
+        background_history: int,
     ) -> None:
         """Take up what the store holds. No rule runs, so it is what clients were told."""
         sessions = dispatcher.sessions
@@ -40,6 +43,7 @@ class Day:
         self.store = store
         self._next = Commit(0)
         self._symbols: set[str] = set()
+        self._snapshot_every = -(-background_history // SNAPSHOTS)
 
         saved = store.state("day", DayState)
         self.is_new = saved is None
@@ -53,6 +57,11 @@ class Day:
         self.blotter = Blotter(store, (ticket for ticket, _ in orders))
         self._reporter = Reporter(self.blotter, dispatcher)
         dispatcher.day, dispatcher.count = number, saved.reports if saved else 0
+        self.trade_count = saved.trades if saved else 0
+        self._since_snapshot = saved.since_snapshot if saved else 0
+        self.positions: Positions = {
+            (each.session, each.symbol): each for each in store.states("position:", Position)
+        }
         self.blocked = set(saved.blocked if saved else ())
         """The MPIDs that may not enter orders."""
         for comp_id, session in sessions.items():
@@ -76,15 +85,21 @@ class Day:
             self._index(event, now)
         return events
 
+    @property
+    def changes(self) -> tuple[Set[str], Sequence[Trade]]:
+        """Since the last commit: the symbols that had a command, and the trades and busts."""
+        return self._symbols, self._next.trades
+
     def block(self, mpid: str, blocked: bool) -> None:
         (self.blocked.add if blocked else self.blocked.discard)(mpid)
 
-    def bust(self, trade_id: int, trade: Trade, now: int) -> None:
+    def bust(self, trade: Trade, now: int) -> None:
         taker, provider = map(self.blotter.latest, (trade.taker_order_id, trade.provider_order_id))
         assert taker is not None
         for ticket in filter(None, (taker, provider)):
             self.blotter.add(ticket)
-        self._next.busts.append((trade_id, trade._replace(busted=True)))
+        self._record(trade._replace(busted=True))
+        self._symbols.add(trade.symbol)
         deal = trade.symbol, trade.deal_id, trade.quantity, trade.price
         if provider is None:
             self.apply(Bust(*deal, taker.order_id, None, trade.market), now)
@@ -107,8 +122,13 @@ class Day:
             return
         commit.time = now
         commit.first_number = sequencer.number - len(commit.steps) + 1
+        self._mark_expendable(commit)
         commit.state["day"] = DayState(
-            sequencer_state(sequencer), self._dispatcher.count, sorted(self.blocked)
+            sequencer_state(sequencer),
+            self._dispatcher.count,
+            sorted(self.blocked),
+            self.trade_count,
+            self._since_snapshot,
         )
         for symbol in self._symbols:
             book = sequencer.books.get(symbol)
@@ -122,6 +142,21 @@ class Day:
                 session.unsaved = []
         self.store.commit(commit)
         self._next, self._symbols = Commit(0), set()
+
+    def _mark_expendable(self, commit: Commit) -> None:
+        tickets, sequencer = self.blotter.tickets, self.sequencer
+        commit.expendable = all(
+            isinstance(subject, str) or tickets[subject].expendable for subject in commit.subjects
+        )
+        self._since_snapshot += len(commit.steps) if commit.expendable else 0
+        if self._since_snapshot >= self._snapshot_every > 0:
+            self._since_snapshot = 0
+            books = sequencer.books.values()
+            commit.snapshot = Snapshot(
+                sequencer_state(sequencer),
+                [book_state(book) for book in books],
+                [order_state(order) for book in books for order in book.orders.values()],
+            )
 
     def _open_state(self, ticket: Ticket) -> OrderState | None:
         if not ticket.is_open or ticket.terms is None:
@@ -150,8 +185,12 @@ class Day:
         taker = self.blotter.tickets[event.order_id]
         provider = None if provider_id is None else self.blotter.tickets[provider_id]
         assert taker.terms is not None
-        self._next.trades.append(
+        if provider is not None and taker.session != provider.session:
+            taker.expendable = provider.expendable = False  # A bust will need both.
+        self.trade_count += 1
+        self._record(
             Trade(
+                self.trade_count,
                 now,
                 taker.terms.symbol,
                 event.deal_id,
@@ -168,6 +207,11 @@ class Day:
             )
         )
 
+    def _record(self, trade: Trade) -> None:
+        self._next.trades.append(trade)
+        for position in book_trade(self.positions, trade):
+            self._next.state[f"position:{position.session}:{position.symbol}"] = position
+
 
 def _check_still_configured(
     orders: list[tuple[Ticket, OrderState]],
@@ -176,8 +220,12 @@ def _check_still_configured(
 ) -> None:
     symbols = {listing.symbol for listing in listings}
     for ticket, order in orders:
+        if ticket.session == BACKGROUND:
+            continue
         if order.terms.symbol not in symbols:
             missing = f"the symbol {order.terms.symbol}"
+        elif ticket.session == CONTROL_API:
+            continue
         elif ticket.session not in sessions:
             missing = f"the session {ticket.session}"
         elif sessions[ticket.session].is_pillar != bool(ticket.scope):

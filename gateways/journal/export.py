@@ -17,20 +17,20 @@ _UNSAFE_ON_A_TERMINAL = re.compile(rb"[^\x01 -~]")
 
 
 def trades_csv(store: Store) -> Iterator[bytes]:
-    yield _csv([["id", *Trade._fields]])
+    yield _csv([list(Trade._fields)])
     after = 0
     while page := store.trades(None, after, _PAGE):
-        after = page[-1][0]
-        yield _csv([_row(*each) for each in page])
+        after = page[-1].id
+        yield _csv([_row(each) for each in page])
 
 
-def _row(trade_id: int, trade: Trade) -> list[object]:
+def _row(trade: Trade) -> list[object]:
     shown = {
         "time": iso_time(trade.time),
         "price": format_price(trade.price),
         "busted": "true" if trade.busted else "false",
     }
-    return [trade_id, *map(_cell, (trade._asdict() | shown).values())]
+    return list(map(_cell, (trade._asdict() | shown).values()))
 
 
 def _cell(value: object) -> object:

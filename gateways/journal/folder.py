@@ -36,7 +36,7 @@ def explain_failure(path: Path, error: Exception) -> UserError:
 
 
 class DataFolder:
-    def __init__(self, path: Path, fsync: bool, background_history: int) -> None:
+    def __init__(self, path: Path, fsync: bool, background_history: int = 0) -> None:
         self.path = path
         self.background_history = background_history
         self._fsync = fsync

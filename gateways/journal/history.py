@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exchange.explanations import Narrator, Sentence
 from exchange.orders import OrderType
-from gateways.fix.chains import Ticket
+from gateways.fix.chains import BACKGROUND, Ticket
 from gateways.journal.day import Day
 
 MAX_BATCHES = 500
@@ -45,7 +45,14 @@ def history(day: Day, ticket: Ticket) -> History:
         steps += [(time, sentence) for sentence in told if sentence is not None]
     book = day.sequencer.books.get(ticket.terms.symbol) if ticket.terms else None
     standoffs = [] if book is None else list(narrator.standoffs(book))
-    return History(steps, not is_whole or len(chosen) < len(batches), standoffs)
+    is_whole &= len(chosen) == len(batches) and not any(_is_pruned(day, link) for link in chain)
+    return History(steps, not is_whole, standoffs)
+
+
+def _is_pruned(day: Day, ticket: Ticket) -> bool:
+    """A client's own events are all kept, but not the moves that its MPL made with the group."""
+    is_mpl = ticket.terms is not None and ticket.terms.type is OrderType.MPL
+    return ticket.order_id < day.store.horizon and (is_mpl or ticket.session == BACKGROUND)
 
 
 def _chain(day: Day, ticket: Ticket) -> tuple[list[Ticket], bool]:

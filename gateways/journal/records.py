@@ -13,7 +13,8 @@ from msgspec import Struct
 from exchange.commands import Command
 from exchange.events import Event
 from exchange.prices import Price
-from exchange.snapshots import SequencerState
+from exchange.snapshots import BookState, OrderState, SequencerState
+from gateways.fix.chains import BACKGROUND
 
 FORMAT_VERSION = 1
 
@@ -29,11 +30,21 @@ class DayState(Struct, array_like=True):
     sequencer: SequencerState
     reports: int
     blocked: list[str]
+    trades: int
+    since_snapshot: int
+    """How many expendable commands there have been."""
+
+
+class Snapshot(Struct, array_like=True):
+    sequencer: SequencerState
+    books: list[BookState]
+    orders: list[OrderState]
 
 
 class Trade(NamedTuple):
     """An away fill has a `market` other than our own, and no provider."""
 
+    id: int
     time: int
     symbol: str
     deal_id: int
@@ -48,6 +59,10 @@ class Trade(NamedTuple):
     provider_session: str | None
     provider: str | None
     busted: bool = False
+
+    @property
+    def is_expendable(self) -> bool:
+        return self.taker_session == self.provider_session == BACKGROUND
 
 
 _encode = msgspec.msgpack.Encoder().encode

@@ -10,7 +10,8 @@ from exchange import events as e
 from exchange.prices import Price
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, Rulebook
 from exchange.sequencer import Sequencer
-from gateways.journal.records import Step
+from exchange.snapshots import restore
+from gateways.journal.records import Snapshot, Step
 
 
 @dataclass
@@ -96,6 +97,18 @@ class Replay:
         """Our deal for each recorded route that this run has made too."""
         self.first_difference: int | None = None
         """The number of the first command whose events are not the recorded ones."""
+
+    def start_from(self, snapshot: Snapshot) -> None:
+        """Take up a day whose beginning has been pruned."""
+        state = snapshot.sequencer
+        rules = state if self._rulebook is None else replace(state, rulebook=self._rulebook.name)
+        self._sequencer = restore(rules, snapshot.books, snapshot.orders)
+        self._deals = {deal: deal for book in snapshot.books for deal in book.routes}
+        for book in self._sequencer.books.values():
+            book.reprice_everything |= rules != state
+        for account in (self._recorded, self._replayed):
+            for order in snapshot.orders:
+                account.outcomes[order.id] = Outcome(order.open, order.filled)
 
     def take(self, number: int, step: Step) -> None:
         command = self._in_our_terms(step.command)

@@ -11,13 +11,17 @@ import msgspec
 
 from exchange.snapshots import OrderState
 from gateways.errors import UserError
-from gateways.fix.chains import Name, Ticket
+from gateways.fix.chains import BACKGROUND, Name, Ticket
 from gateways.fix.session import Session, Traffic, forget_numbers
-from gateways.journal.records import FORMAT_VERSION, Step, Trade, pack, unpack
+from gateways.journal.pruning import Pruner
+from gateways.journal.records import FORMAT_VERSION, Snapshot, Step, Trade, pack, unpack
 
 T = TypeVar("T")
 
 STORE_ERRORS = (sqlite3.Error, msgspec.DecodeError)
+
+_RECENT_TRADES = 10_000
+_RECENT_TRAFFIC = 2_000
 
 _APPLICATION_ID = 0x50534D31
 _SCHEMA = f"""
@@ -27,7 +31,11 @@ PRAGMA user_version = {FORMAT_VERSION};
 -- The latest state of the day, of each book and of each session. Recovery reads this table and
 -- the open orders, so it takes no longer for the orders that have finished.
 CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
-CREATE TABLE orders (id INTEGER PRIMARY KEY, ticket BLOB NOT NULL, open BLOB);
+CREATE TABLE orders (
+    id INTEGER PRIMARY KEY, is_background INTEGER NOT NULL, expendable INTEGER,
+    ticket BLOB NOT NULL, open BLOB
+);
+CREATE INDEX clients_orders ON orders (id) WHERE NOT is_background;
 CREATE INDEX open_orders ON orders (id) WHERE open IS NOT NULL;
 CREATE TABLE names (
     session TEXT, cl_ord_id TEXT, scope TEXT, order_id INTEGER NOT NULL,
@@ -35,10 +43,20 @@ CREATE TABLE names (
 ) WITHOUT ROWID;
 
 -- Every command with its events, a row a commit, keyed by the number of its first command.
-CREATE TABLE batches (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, steps BLOB NOT NULL);
+CREATE TABLE batches (
+    id INTEGER PRIMARY KEY, time INTEGER NOT NULL, expendable BLOB, steps BLOB NOT NULL
+);
 -- The batches with events of an order (by its id) or of a midpoint group (by its symbol).
 CREATE TABLE history (subject, batch INTEGER, PRIMARY KEY (subject, batch)) WITHOUT ROWID;
-CREATE TABLE trades (id INTEGER PRIMARY KEY, symbol TEXT NOT NULL, trade BLOB NOT NULL);
+CREATE TABLE trades (
+    id INTEGER PRIMARY KEY, symbol TEXT NOT NULL, expendable INTEGER, trade BLOB NOT NULL
+);
+
+-- What no client had a part in is `expendable`: see pruning.py. For an order or a trade that
+-- column holds the number of a command, and for a batch its subjects.
+CREATE INDEX expendable_orders ON orders (expendable) WHERE expendable IS NOT NULL;
+CREATE INDEX expendable_trades ON trades (expendable) WHERE expendable IS NOT NULL;
+CREATE TABLE snapshots (id INTEGER PRIMARY KEY, snapshot BLOB NOT NULL);
 
 CREATE TABLE traffic (
     id INTEGER PRIMARY KEY, session TEXT NOT NULL, resets INTEGER NOT NULL,
@@ -60,10 +78,12 @@ class Commit:
     orders: list[tuple[Ticket, OrderState | None]] = field(default_factory=list)
     names: dict[Name, int] = field(default_factory=dict)
     subjects: set[int | str] = field(default_factory=set)
+    expendable: bool = False
+    snapshot: Snapshot | None = None
     trades: list[Trade] = field(default_factory=list)
+    """New ones, and those that are now busted."""
     rewinds: list[tuple[str, int, int]] = field(default_factory=list)
     """Each a session, its count of resets, and the last sent number that still counts."""
-    busts: list[tuple[int, Trade]] = field(default_factory=list)
     traffic: list[tuple[Session, Traffic]] = field(default_factory=list)
 
 
@@ -85,6 +105,9 @@ class Store:
             self._check_format()
             self._db.execute(f"PRAGMA synchronous = {'FULL' if fsync else 'NORMAL'}")
             self._db.execute(f"PRAGMA fullfsync = {fsync:d}")
+            if read_only:  # One view of the day, whatever a server adds or prunes meanwhile.
+                self._db.execute("BEGIN")
+            self._pruner = Pruner(self._db)
         except BaseException:
             self._db.close()
             raise
@@ -111,17 +134,28 @@ class Store:
                     db.execute("DELETE FROM state WHERE name = ?", (name,))
                 else:
                     db.execute("REPLACE INTO state VALUES (?, ?)", (name, pack(value)))
+            batch = commit.first_number
             if commit.steps:
-                batch = commit.first_number
+                expendable = pack(commit.subjects) if commit.expendable else None
                 db.execute(
-                    "INSERT INTO batches VALUES (?, ?, ?)", (batch, commit.time, pack(commit.steps))
+                    "INSERT INTO batches VALUES (?, ?, ?, ?)",
+                    (batch, commit.time, expendable, pack(commit.steps)),
                 )
                 db.executemany(
                     "INSERT INTO history VALUES (?, ?)", [(s, batch) for s in commit.subjects]
                 )
             db.executemany(
-                "REPLACE INTO orders VALUES (?, ?, ?)",
-                [(t.order_id, pack(t), state and pack(state)) for t, state in commit.orders],
+                "REPLACE INTO orders VALUES (?, ?, ?, ?, ?)",
+                [
+                    (
+                        t.order_id,
+                        t.session == BACKGROUND,
+                        batch if t.expendable and not state else None,
+                        pack(t),
+                        state and pack(state),
+                    )
+                    for t, state in commit.orders
+                ],
             )
             db.executemany(
                 "REPLACE INTO names VALUES (?, ?, ?, ?)",
@@ -130,11 +164,12 @@ class Store:
             for rewind in commit.rewinds:
                 self._rewind(*rewind)
             db.executemany(
-                "INSERT INTO trades VALUES (NULL, ?, ?)",
-                [(t.symbol, pack(t)) for t in commit.trades],
+                "REPLACE INTO trades VALUES (?, ?, ?, ?)",
+                [
+                    (t.id, t.symbol, batch if t.is_expendable else None, pack(t))
+                    for t in commit.trades
+                ],
             )
-            for trade_id, trade in commit.busts:
-                db.execute("UPDATE trades SET trade = ? WHERE id = ?", (pack(trade), trade_id))
             db.executemany(
                 "INSERT INTO traffic VALUES (NULL, ?, ?, ?, ?, ?)",
                 [
@@ -142,6 +177,20 @@ class Store:
                     for s, traffic in commit.traffic
                 ],
             )
+            if commit.snapshot is not None:
+                self._pruner.keep(commit.snapshot)
+            self._pruner.prune(len(commit.steps))
+
+    @property
+    def horizon(self) -> int:
+        """Before the command of this number, expendable history may be gone."""
+        return self._pruner.horizon
+
+    def snapshot(self) -> Snapshot | None:
+        """The venue at the horizon, if there is one."""
+        query = "SELECT snapshot FROM snapshots WHERE id = ?"
+        row = self._db.execute(query, (self.horizon,)).fetchone()
+        return None if row is None else unpack(row[0], Snapshot)
 
     def _rewind(self, comp_id: str, resets: int, last: int) -> None:
         query = (
@@ -171,6 +220,11 @@ class Store:
         row = self._db.execute("SELECT ticket FROM orders WHERE id = ?", (order_id,)).fetchone()
         return None if row is None else unpack(row[0], Ticket)
 
+    def latest_orders(self, limit: int) -> list[Ticket]:
+        """Newest first, without the background traders'."""
+        query = "SELECT ticket FROM orders WHERE NOT is_background ORDER BY id DESC LIMIT ?"
+        return [unpack(ticket, Ticket) for (ticket,) in self._db.execute(query, (limit,))]
+
     def order_id(self, name: Name) -> int | None:
         query = "SELECT order_id FROM names WHERE session = ? AND cl_ord_id = ? AND scope = ?"
         row = self._db.execute(query, name).fetchone()
@@ -183,8 +237,9 @@ class Store:
         return time, unpack(steps, list[Step])
 
     def batches(self) -> Iterator[tuple[int, list[Step]]]:
-        """The whole day, each batch with the number of its first command."""
-        for number, steps in self._db.execute("SELECT id, steps FROM batches ORDER BY id"):
+        """The day from the horizon on, each batch with the number of its first command."""
+        query = "SELECT id, steps FROM batches WHERE id >= ? ORDER BY id"
+        for number, steps in self._db.execute(query, (self.horizon,)):
             yield number, unpack(steps, list[Step])
 
     def batches_about(
@@ -198,21 +253,36 @@ class Store:
         ends = (self._db.execute(f"{query} {way} LIMIT ?", where) for way in ("ASC", "DESC"))
         return sorted({batch for rows in ends for (batch,) in rows})
 
-    def trades(self, symbol: str | None, after: int, limit: int) -> list[tuple[int, Trade]]:
-        query = "SELECT * FROM trades WHERE id > ? AND coalesce(? = symbol, 1) ORDER BY id LIMIT ?"
-        return [
-            (row[0], unpack(row[2], Trade))
-            for row in self._db.execute(query, (after, symbol, limit))
-        ]
+    def trade(self, trade_id: int) -> Trade | None:
+        row = self._db.execute("SELECT trade FROM trades WHERE id = ?", (trade_id,)).fetchone()
+        return None if row is None else unpack(row[0], Trade)
 
-    def latest_trade(self, comp_id: str, trade_id: int | None) -> tuple[int, Trade] | None:
-        """A session's trade that still stands: the latest, unless one is named."""
-        query = "SELECT id, trade FROM trades WHERE id BETWEEN ? AND ? ORDER BY id DESC"
+    def trades(self, symbol: str | None, after: int, limit: int) -> list[Trade]:
+        query = (
+            "SELECT trade FROM trades WHERE id > ? AND coalesce(? = symbol, 1) ORDER BY id LIMIT ?"
+        )
+        return [unpack(row[0], Trade) for row in self._db.execute(query, (after, symbol, limit))]
+
+    def latest_trades(self, symbol: str, limit: int) -> list[Trade]:
+        """Newest first, from among the day's last `_RECENT_TRADES` in all symbols."""
+        query = (
+            "SELECT trade FROM trades WHERE id > (SELECT max(id) FROM trades) - ? AND symbol = ? "
+            "ORDER BY id DESC LIMIT ?"
+        )
+        rows = self._db.execute(query, (_RECENT_TRADES, symbol, limit))
+        return [unpack(row[0], Trade) for row in rows]
+
+    def standing_trade(self, comp_id: str, trade_id: int | None) -> Trade | None:
+        """A session's trade that is not busted: the latest, unless one is named."""
+        query = (
+            "SELECT trade FROM trades WHERE id BETWEEN ? AND ? AND expendable IS NULL "
+            "ORDER BY id DESC"
+        )
         with closing(self._db.execute(query, (trade_id or 0, trade_id or 2**62))) as rows:
-            for number, blob in rows:
+            for (blob,) in rows:
                 trade = unpack(blob, Trade)
                 if comp_id in (trade.taker_session, trade.provider_session) and not trade.busted:
-                    return number, trade
+                    return trade
         return None
 
     def sent(self, session: Session, first: int, last: int) -> Traffic:
@@ -235,6 +305,21 @@ class Store:
         query = "SELECT time, messages FROM traffic WHERE session = ? ORDER BY id"
         for time, messages in self._db.execute(query, (comp_id,)):
             yield time, unpack(messages, Traffic)
+
+    def latest_traffic(
+        self, after: int, limit: int, comp_id: str | None
+    ) -> list[tuple[int, int, str, Traffic]]:
+        """The last rows beyond one, newest first: each with its id, its time and its session.
+
+        A row is one commit's messages. Only the day's last `_RECENT_TRAFFIC` rows are searched.
+        """
+        query = (
+            "SELECT id, time, session, messages FROM traffic "
+            "WHERE id > max(?, (SELECT max(id) FROM traffic) - ?) AND coalesce(? = session, 1) "
+            "ORDER BY id DESC LIMIT ?"
+        )
+        rows = self._db.execute(query, (after, _RECENT_TRAFFIC, comp_id, limit))
+        return [(row, time, name, unpack(messages, Traffic)) for row, time, name, messages in rows]
 
     def sessions(self) -> list[str]:
         rows = self._db.execute("SELECT name FROM state WHERE name GLOB 'session:*'")
