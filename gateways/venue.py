@@ -64,6 +64,10 @@ class Venue:
         self.on_new_day: list[Callable[[], None]] = []
         self.on_note: list[Callable[[str, str], None]] = []
         """Each hears what the FIX connections warn of, and why."""
+        self.rejects = self._dispatcher.rejects
+        self.turns = 0
+        self.busy = 0
+        """The time spent in turns."""
         self.now = 0
         self.stopped = False
         self.failure: asyncio.Future[UserError] = asyncio.get_running_loop().create_future()
@@ -92,6 +96,8 @@ class Venue:
             self.now = time.time_ns()
             yield self.now
             self._commit()
+            self.turns += 1
+            self.busy += max(0, time.time_ns() - self.now)
 
     @contextmanager
     def guard(self) -> Iterator[None]:

@@ -13,6 +13,7 @@ from gateways.cli.options import Config, FixPort, HttpPort, RulebookName
 from gateways.cli.server import on_signal, run_loop, running
 from gateways.cli.settings import Settings, load_settings
 from gateways.errors import StoppedError
+from gateways.feed.profiles import PROFILES
 
 log = structlog.get_logger()
 
@@ -25,13 +26,21 @@ def serve(
     fix_port: FixPort = None,
     http_port: HttpPort = None,
     rulebook: RulebookName = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"The market: {', '.join(PROFILES)}.")
+    ] = None,
+    traders: Annotated[
+        bool | None,
+        typer.Option("--traders/--no-traders", help="Default: on with the synthetic feed."),
+    ] = None,
     new_day: Annotated[
         bool, typer.Option("--new-day", help="Start a new trading day instead of resuming.")
     ] = False,
 ) -> None:
     """Run the exchange."""
     flags = {"data_dir": data_dir, "fix.port": fix_port, "http.port": http_port}
-    settings = load_settings(config, {**flags, "rulebook": rulebook})
+    market = {"rulebook": rulebook, "feed.profile": profile, "feed.traders": traders}
+    settings = load_settings(config, {**flags, **market})
     configure_logs()
     run_loop(_serve(settings, new_day))
 

@@ -10,77 +10,132 @@ from itertools import cycle
 from operator import attrgetter
 from random import Random
 
-from exchange.commands import AwayQuote
+from exchange.commands import AwayQuote, SetBands, SetHalt
 from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, Price
-from gateways.feed.ticks import Tick
-from gateways.times import MILLISECOND
+from gateways.feed.profiles import Profile, nanoseconds
+from gateways.feed.ticks import Bands, Event, Halt, Tick
+from gateways.times import SECOND
 
 MARKETS = ("ARCA", "BZX", "IEX", "NASDAQ")
 
-_DEFAULT_PRICE = 10 * DOLLAR
-_RANGE_PERCENT = 2
+DEFAULT_PRICE = 10 * DOLLAR
+"""Of a symbol with no prior close."""
 _MAX_LOTS = 10
 _MAX_DEPTH = 3
 """How many rungs from the centre an ordinary quote may be."""
 _REACH = _MAX_DEPTH + 2
 """The same for a crossing quote: one rung through the others, and its far side one beyond."""
 
-_PAUSE = (100 * MILLISECOND, 700 * MILLISECOND)
-_MOVE_CHANCE = 0.3
-# With these, the markets are locked or crossed for about 2% of the time.
-_LOCK_CHANCE = 0.04
-_LOCK_LENGTH = (100 * MILLISECOND, 300 * MILLISECOND)
+_CALM = 20 * SECOND
+_RUN_STEPS = 40
+_RUN_STEP = SECOND // 2
+_LIMIT_STATE = 15 * SECOND
+_TRADING_PAUSE = 30 * SECOND
+"""The LULD plan's is five minutes, which is long to wait in a test."""
 
 _DOLLAR_RUNG = DOLLAR // SUB_PENNY
 
 
-def synthetic_ticks(listings: Sequence[Listing], seed: int) -> Iterator[Tick]:
-    """All symbols' ticks in time order. A symbol's path depends only on its listing and seed."""
-    paths = [_Path(listing, seed).ticks() for listing in listings]
+def synthetic_ticks(listings: Sequence[Listing], seed: int, profile: Profile) -> Iterator[Event]:
+    """All symbols' events in time order. A symbol's path does not depend on the others."""
+    paths = [_Path(listing, seed, profile).events() for listing in listings]
     return iter(heapq.merge(*paths, key=attrgetter("time")))
 
 
 class _Path:
     """One symbol's quotes. Outside a lock, every bid is below the centre and every ask above."""
 
-    def __init__(self, listing: Listing, seed: int) -> None:
+    def __init__(self, listing: Listing, seed: int, profile: Profile) -> None:
         self._listing = listing
+        self._profile = profile
         self._random = Random(f"{seed} {listing.symbol}")
         self._time = 0
         self._quotes: dict[str, tuple[int, int]] = {}
+        # Taking turns bounds the wait for a quote that routed orders have used up.
+        self._turns = cycle(MARKETS)
 
-        close = listing.prior_close or _DEFAULT_PRICE
-        leeway = close * _RANGE_PERCENT // 100
+        close = listing.prior_close or DEFAULT_PRICE
+        leeway = close * profile.range_percent // 100
         lowest = _rung(close - leeway) + 1
         highest = _rung(min(close + leeway, MAX_PRICE))
-        self._home = min(max(_rung(close), _REACH + 2), _rung(MAX_PRICE) - _REACH - 1)
-        self._centre = self._home
+        self._home = self._centre = _with_room(_rung(close))
         self._room_below = max(1, self._home - lowest - _REACH)
         self._room_above = max(1, highest - self._home - _REACH)
 
-    def ticks(self) -> Iterator[Tick]:
-        for market in MARKETS:
-            yield self._requote(market)
-        # Taking turns bounds the wait for a quote that routed orders have used up.
-        for market in cycle(MARKETS):
-            self._time += self._random.randint(*_PAUSE)
-            if self._random.random() < _MOVE_CHANCE:
-                yield from self._move()
-            if self._random.random() < _LOCK_CHANCE:
-                yield self._lock_or_cross(market)
-                self._time += self._random.randint(*_LOCK_LENGTH)
-            yield self._requote(market)
+    def events(self) -> Iterator[Event]:
+        yield from map(self._requote, MARKETS)
+        while not self._profile.runs_into_bands:
+            yield from self._wander()
+        start, symbol = self._home, self._listing.symbol
+        yield self._bands()
+        for away_from_start in cycle((True, False)):
+            calm_until = self._time + _CALM
+            while self._time < calm_until:
+                yield from self._wander()
+            # Each run is undone by the next, so the price stays near where it began.
+            upward = self._random.random() < 0.5 if away_from_start else self._home < start
+            yield from self._run_into_band(upward)
+            yield Halt(self._time, SetHalt(symbol, True))
+            yield from (Tick(self._time, AwayQuote(symbol, m, None, 0, None, 0)) for m in MARKETS)
+            self._time += _TRADING_PAUSE
+            self._home = self._centre = self._centre if away_from_start else start
+            yield self._bands()
+            yield from map(self._requote, MARKETS)
+            yield Halt(self._time, SetHalt(symbol, False))
+
+    def _wander(self) -> Iterator[Tick]:
+        profile, random, market = self._profile, self._random, next(self._turns)
+        self._time += random.randint(*nanoseconds(profile.quote_pause))
+        if random.random() < profile.move_chance:
+            yield from self._move()
+        if random.random() < profile.lock_chance:
+            yield self._lock_or_cross(market)
+            self._time += random.randint(*nanoseconds(profile.lock_length))
+        yield self._requote(market)
 
     def _move(self) -> Iterator[Tick]:
         """Step the centre. The pull towards home grows until, at the range's edge, it is sure."""
         offset = self._centre - self._home
         pull = offset / (self._room_above if offset > 0 else self._room_below)
-        self._centre += 1 if self._random.random() < (1 - pull) / 2 else -1
-        for market in MARKETS:
+        direction = 1 if self._random.random() < (1 - pull) / 2 else -1
+        offset += direction * self._random.randint(1, self._profile.longest_move)
+        self._centre = self._home + min(max(offset, -self._room_below), self._room_above)
+        yield from self._follow_centre(direction)
+
+    def _follow_centre(self, direction: int) -> Iterator[Tick]:
+        """The markets that a move has left behind requote, the most exposed first."""
+        exposure = {m: ask if direction > 0 else -bid for m, (bid, ask) in self._quotes.items()}
+        for market in sorted(MARKETS, key=exposure.__getitem__):
             bid, ask = self._quotes[market]
             if not (0 < self._centre - bid <= _MAX_DEPTH and 0 < ask - self._centre <= _MAX_DEPTH):
                 yield self._requote(market)
+
+    def _band_rungs(self) -> tuple[int, int]:
+        """The plan's percentages for a Tier 1 stock, but never within reach of a calm quote."""
+        price = _price(self._home)
+        width = price // 20 if price > 3 * DOLLAR else price // 5
+        if price < 75 * CENT:
+            width = min(15 * CENT, price * 3 // 4)
+        lower = min(_rung(price - width), self._home - self._room_below - _REACH)
+        upper = max(_rung(price + width), self._home + self._room_above + _REACH)
+        return _with_room(lower), _with_room(upper)
+
+    def _bands(self) -> Bands:
+        lower, upper = map(_price, self._band_rungs())
+        return Bands(self._time, SetBands(self._listing.symbol, lower, upper))
+
+    def _run_into_band(self, upward: bool) -> Iterator[Tick]:
+        """Run until every market bids the upper band, or offers the lower, and stay there."""
+        band, direction, origin = self._band_rungs()[upward], 1 if upward else -1, self._centre
+        for step in range(1, _RUN_STEPS + 1):
+            self._centre = origin + (band - origin) * step // _RUN_STEPS
+            yield from self._follow_centre(direction)
+            self._time += _RUN_STEP
+        for _ in range(_LIMIT_STATE // SECOND):
+            far = band + direction * (_MAX_DEPTH + 1)
+            yield from (self._quote(market, *sorted((band, far))) for market in MARKETS)
+            self._time += SECOND
 
     def _requote(self, market: str) -> Tick:
         bid = self._centre - self._random.randint(1, _MAX_DEPTH)
@@ -104,6 +159,11 @@ class _Path:
 
     def _size(self) -> int:
         return self._listing.round_lot * self._random.randint(1, _MAX_LOTS)
+
+
+def _with_room(rung: int) -> int:
+    """The nearest rung around which every quote is a valid price."""
+    return min(max(rung, _REACH + 2), _rung(MAX_PRICE) - _REACH - 1)
 
 
 def _rung(price: Price) -> int:

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.commands import AwayQuote, SetHalt
+from exchange.commands import AwayQuote, SetBands, SetHalt
 
 DEFAULT_MARKET = "AWAY"
 """The market of a quote whose source names none."""
@@ -22,6 +22,11 @@ class Halt(Struct, frozen=True, gc=False):
     command: SetHalt
 
 
+class Bands(Struct, frozen=True, gc=False):
+    time: int
+    command: SetBands
+
+
 class Rewind(Struct, frozen=True, gc=False):
     """A looped file starts again, so the times after this one do not follow from it."""
 
@@ -31,4 +36,4 @@ class Rewind(Struct, frozen=True, gc=False):
 Reading = Tick | Halt | None
 """What a row gives. A skipped one gives None, so that no run of them keeps the caller waiting."""
 
-Event = Tick | Halt | Rewind
+Event = Tick | Halt | Bands | Rewind

@@ -1,5 +1,6 @@
 """Gives each report its ExecID, and sends it to its session and to the drop copies."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from exchange.citations import describe
@@ -23,6 +24,7 @@ class Dispatcher:
         self.day = 0
         self.count = 0
         """How many ExecIDs the day has used."""
+        self.rejects: Counter[str] = Counter()
         self._copies = [each for each in sessions.values() if each.settings.role == "drop-copy"]
         self._renderers: dict[str, Fix42Reports | PillarReports] = {
             "fix42": Fix42Reports(rulebook),
@@ -48,6 +50,7 @@ class Dispatcher:
             report = report._replace(throttled=True)
         self._send(session, report, exec_id, now)
         if report.kind in (Kind.REJECTED, Kind.REQUEST_REJECTED):
+            self.rejects[session.comp_id] += 1
             self._note_refusal(session, report)
         for copier in self._copies:
             if drop_copy.wants(copier, report):

@@ -182,6 +182,12 @@ class Store:
             self._pruner.prune(len(commit.steps))
 
     @property
+    def size(self) -> int:
+        """The file's bytes, once its log is written into it."""
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(self._db.execute(query).fetchone()[0])
+
+    @property
     def horizon(self) -> int:
         """Before the command of this number, expendable history may be gone."""
         return self._pruner.horizon

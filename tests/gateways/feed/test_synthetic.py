@@ -6,15 +6,17 @@ from hypothesis import strategies as st
 
 from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, check_market_price, mpv
+from gateways.feed.profiles import PROFILES
 from gateways.feed.synthetic import MARKETS, synthetic_ticks
+from gateways.feed.ticks import Bands, Halt, Tick
 from gateways.times import SECOND
 
 IBM = Listing("IBM")
 HOUR = 3600
 
 
-def run(listings, seconds, seed=1):
-    ticks = synthetic_ticks(listings, seed)
+def run(listings, seconds, seed=1, profile="normal"):
+    ticks = synthetic_ticks(listings, seed, PROFILES[profile])
     return list(takewhile(lambda tick: tick.time <= seconds * SECOND, ticks))
 
 
@@ -47,7 +49,7 @@ def test_every_market_quotes_every_symbol_at_the_start():
 @example(DOLLAR + CENT, 1)
 @example(MAX_PRICE, 1)
 def test_quotes_are_valid_and_near_the_prior_close(close, seed):
-    for tick in islice(synthetic_ticks([Listing("X", 40, close)], seed), 1000):
+    for tick in islice(synthetic_ticks([Listing("X", 40, close)], seed, PROFILES["normal"]), 1000):
         quote = tick.quote
         assert quote.bid < quote.ask
         for price, size in ((quote.bid, quote.bid_size), (quote.ask, quote.ask_size)):
@@ -57,9 +59,14 @@ def test_quotes_are_valid_and_near_the_prior_close(close, seed):
             assert size in range(40, 401, 40)
 
 
-def test_the_lowest_price_is_never_quoted_at_zero():
-    ticks = run([Listing("X", prior_close=SUB_PENNY)], 600)
-    assert min(tick.quote.bid for tick in ticks) >= SUB_PENNY
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("close", [SUB_PENNY, 30 * SUB_PENNY, DOLLAR, 3 * DOLLAR, MAX_PRICE])
+def test_every_profile_quotes_valid_prices_at_the_extremes(profile, close):
+    events = run([Listing("X", prior_close=close)], 400, profile=profile)
+    quotes = [each.quote for each in events if isinstance(each, Tick) and each.quote.bid_size]
+    bands = [each.command for each in events if isinstance(each, Bands)]
+    for low, high in [(q.bid, q.ask) for q in quotes] + [(b.lower, b.upper) for b in bands]:
+        assert check_market_price(low) < check_market_price(high)
 
 
 def test_the_default_market_moves_within_2_percent_of_10_dollars(hour):
@@ -86,3 +93,36 @@ def test_the_spread_is_a_few_ticks_and_now_and_then_locked_or_crossed(hour):
     assert {-1, 0, 2, 3} <= spreads <= set(range(-1, 7))
     assert 0.01 <= sum(locked_for) / HOUR <= 0.03
     assert max(locked_for) <= 0.3
+
+
+def share_locked(ticks):
+    quotes, locked = {}, 0
+    for tick, following in pairwise(ticks):
+        quotes[tick.quote.market] = tick.quote
+        if min(q.ask for q in quotes.values()) <= max(q.bid for q in quotes.values()):
+            locked += following.time - tick.time
+    return locked / ticks[-1].time
+
+
+def test_the_profiles_differ_as_their_names_say(hour):
+    quiet, volatile, locked = (run([IBM], HOUR, profile=p) for p in ("quiet", "volatile", "locked"))
+    assert 3 * len(quiet) < len(hour) < len(volatile) / 3
+    bids = [tick.quote.bid for tick in volatile]
+    assert 9_500_000 <= min(bids) < 9_800_000 < 10_200_000 < max(bids) <= 10_500_000
+    assert share_locked(quiet) == 0
+    assert 0.4 < share_locked(locked) < 0.6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_luld_runs_into_a_band_stays_15_seconds_and_pauses(seed):
+    events = run([IBM], 400, seed, "luld")
+    halts = [each for each in events if isinstance(each, Halt)]
+    assert [each.command.halted for each in halts[:6]] == [True, False] * 3
+    first = next(each.command for each in events if isinstance(each, Bands))
+    assert (first.lower, first.upper) == (9_500_000, 10_500_000)
+    for halt, resumption in zip(halts[0:6:2], halts[1:6:2], strict=True):
+        assert resumption.time - halt.time == 30 * SECOND
+        before = [each for each in events if each.time < halt.time]
+        bands = next(each.command for each in reversed(before) if isinstance(each, Bands))
+        last = [each.quote for each in before if each.time >= halt.time - 15 * SECOND]
+        assert {q.bid for q in last} == {bands.upper} or {q.ask for q in last} == {bands.lower}

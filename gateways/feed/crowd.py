@@ -1,0 +1,161 @@
+"""What the background traders of one symbol do. Prices are signed, as in the book.
+
+None of their orders routes, so the away markets' quotes and answers are left to the clients.
+"""
+
+from random import Random
+from typing import Any
+
+from exchange.book.book import Book
+from exchange.book.side import BookSide
+from exchange.commands import CancelAll, NewOrder
+from exchange.orders import MAX_QUANTITY, OrderType, Phase, Side, Terms
+from exchange.prices import MAX_PRICE, UNBOUNDED, Price, below, round_down
+from exchange.reasons import Reason
+from gateways.feed.synthetic import DEFAULT_PRICE
+from gateways.fix.chains import BACKGROUND, Ticket
+from gateways.venue import Venue
+
+LEVELS = 8
+"""The makers show size at this many prices on each side."""
+_LIFETIME = (40, 120)
+"""In turns. Their orders come and go, so a client's moves up the queue."""
+_TAKER_CHANCE = 0.15
+_SWEEP_CHANCE = 0.15
+_DARK_CHANCE = 0.04
+_IMPROVE_CHANCE = 0.03
+
+_DARK: tuple[dict[str, Any], ...] = (
+    {"type": OrderType.MPL},
+    {"type": OrderType.MPL},
+    {"type": OrderType.MPL, "alo": True},
+    {"hidden": True},
+    {"hidden": True, "ndr": True},
+)
+
+
+class Crowd:
+    def __init__(self, venue: Venue, symbol: str, seed: int) -> None:
+        self._venue = venue
+        self._symbol = symbol
+        self._random = Random(f"{seed} {symbol} traders")
+        self._turn = 0
+        self._expiries: dict[int, int] = {}
+        """The turn at which each resting order is cancelled."""
+
+    @property
+    def _book(self) -> Book:
+        return self._venue.day.sequencer.books[self._symbol]
+
+    def act(self) -> None:
+        book, chance = self._book, self._random.random
+        if book.halted or book.tape.phase < Phase.EARLY:
+            return
+        self._turn += 1
+        ladders = {side: self._ladder(side) for side in book.sides}
+        self._cancel_stale(ladders)
+        for side in self._random.sample(book.sides, 2):
+            self._arbitrage(side)
+            self._make(side, ladders[side])
+            if chance() < _DARK_CHANCE:
+                self._rest_in_the_dark(side, ladders[side])
+            if chance() < _TAKER_CHANCE:
+                self._take(side)
+
+    def cancel_all(self) -> None:
+        self._cancel(list(self._expiries))
+
+    def forget(self) -> None:
+        self._expiries.clear()
+
+    def _ladder(self, side: BookSide) -> list[Price]:
+        """The makers' prices: from the away bid down, or else from under the last sale."""
+        book = self._book
+        best = -side.contra.away.best
+        if best == -UNBOUNDED:
+            best = below(side.sign * (book.last_sale or book.listing.prior_close or DEFAULT_PRICE))
+        prices = [min(best, side.band, below(side.away.best))]
+        while len(prices) < LEVELS:
+            prices.append(below(prices[-1]))
+        return prices
+
+    def _cancel_stale(self, ladders: dict[BookSide, list[Price]]) -> None:
+        """The away bid flickers, so an order may stray half a ladder before it is cancelled."""
+        stale = []
+        for order_id, expiry in self._expiries.items():
+            order = self._book.orders.get(order_id)
+            if order is not None and expiry > self._turn:
+                ladder = ladders[order.side]
+                if order.limit >= ladder[-1] - (ladder[0] - ladder[-1]) // 2:
+                    continue
+            stale.append(order_id)
+        self._cancel(stale)
+
+    def _arbitrage(self, side: BookSide) -> None:
+        """Buy what is offered here at or below an away bid, as that market would by routing."""
+        away_bid, sizes = -side.contra.away.best, side.contra.display.sizes
+        if side.contra.levels.best >= -away_bid:
+            shares = sum(size for price, size in sizes.items() if -price <= away_bid)
+            if shares:
+                self._enter("arbitrage", side, shares, away_bid, ioc=True, iso=True)
+
+    def _make(self, side: BookSide, ladder: list[Price]) -> None:
+        orders = (self._book.orders.get(order_id) for order_id in self._expiries)
+        shown = {o.limit for o in orders if o and o.side is side and not _is_dark(o.terms)}
+        for depth, price in enumerate(ladder):
+            if price not in shown:
+                shares, style = self._lots(2 + depth), self._random.random()
+                if style < 0.15:
+                    lot = self._book.round_lot
+                    self._enter("reserve", side, 3 * shares, price, non_routable=True, show=lot)
+                else:
+                    self._enter("maker", side, shares, price, alo=style < 0.6, non_routable=True)
+        if self._random.random() < _IMPROVE_CHANCE:
+            # It may lock the away offer and slide, or step back from a displayed sell.
+            self._enter("maker", side, self._lots(3), -below(-ladder[0]), alo=True)
+
+    def _rest_in_the_dark(self, side: BookSide, ladder: list[Price]) -> None:
+        terms = self._random.choice(_DARK)
+        is_mpl = "type" in terms
+        price = side.pbo if is_mpl else -below(-ladder[0])
+        self._enter("midpoint" if is_mpl else "hidden", side, self._lots(5), price, **terms)
+
+    def _take(self, side: BookSide) -> None:
+        """Take at the PBO or better: a few lots, or now and then all that is displayed there."""
+        best = -side.contra.levels.best
+        if best > min(side.pbo, side.band):
+            return
+        shares = self._lots(4)
+        if self._random.random() < _SWEEP_CHANCE:
+            shares += side.contra.display.sizes.get(-side.pbo, 0)
+        price = -round_down(-best) if side.pbo == UNBOUNDED else side.pbo
+        at_midpoint = side.midpoint is not None and best <= side.midpoint
+        kind = OrderType.MPL if at_midpoint and self._random.random() < 0.5 else OrderType.LIMIT
+        self._enter("taker", side, shares, price, type=kind, ioc=True)
+
+    def _lots(self, most: int) -> int:
+        return self._book.round_lot * self._random.randint(1, most)
+
+    def _enter(self, role: str, side: BookSide, shares: int, price: Price, **more: Any) -> None:
+        limit = price * side.sign
+        if not 0 < limit <= MAX_PRICE:
+            return
+        which = Side.BUY if side.sign == 1 else Side.SELL
+        more |= {"first_session": Phase.EARLY, "last_session": Phase.LATE}
+        terms = Terms(self._symbol, which, min(shares, MAX_QUANTITY), limit, **more)
+        order_id = self._venue.day.sequencer.number + 1
+        name = f"{role}-{order_id}"
+        ticket = Ticket(0, BACKGROUND, name, "", "", "", terms=terms, expendable=True)
+        self._venue.enter(ticket, NewOrder(terms))
+        if ticket.leaves:
+            self._expiries[order_id] = self._turn + self._random.randint(*_LIFETIME)
+
+    def _cancel(self, order_ids: list[int]) -> None:
+        for order_id in order_ids:
+            del self._expiries[order_id]
+        if resting := tuple(each for each in order_ids if each in self._book.orders):
+            self._venue.submit(CancelAll(self._symbol, resting, Reason.REQUESTED))
+
+
+def _is_dark(terms: Terms) -> bool:
+    return terms.hidden or terms.type is OrderType.MPL
