@@ -6,8 +6,8 @@ from exchange.book.book import Book
 from exchange.book.order import Place
 from exchange.book.side import BookSide
 from exchange.events import Part
-from exchange.orders import Priority
-from exchange.prices import Price, unsigned
+from exchange.orders import Phase, Priority
+from exchange.prices import UNBOUNDED, Price, unsigned
 
 
 class Entry(NamedTuple):
@@ -23,6 +23,43 @@ class Entry(NamedTuple):
     priority: Priority
     step: int
     """Its working time dates from this step of the book."""
+
+
+class Level(NamedTuple):
+    price: Price
+    size: int
+
+
+class Status(NamedTuple):
+    phase: Phase
+    halted: bool
+    lower_band: Price | None
+    upper_band: Price | None
+    short_sale_test: bool
+
+
+def displayed(side: BookSide, levels: int) -> list[Level]:
+    """Displayed size by display price, the best first."""
+    sizes = side.display.sizes
+    return [Level(abs(price), sizes[price]) for price in side.display.best(levels)]
+
+
+def protected_best(book: Book, side: BookSide) -> Level | None:
+    """One side of the PBBO, with the shares of every market that quotes its price."""
+    away, display = side.contra.away, side.display
+    own = display.quote(book.round_lot)
+    price = max(-away.best, -UNBOUNDED if own is None else own)
+    if price == -UNBOUNDED:
+        return None
+    size = sum(size for at, size in away.by_market.values() if at == -price)
+    if own == price:  # Our quote includes the odd lots at better prices.
+        size += sum(display.sizes[at] for at in display.between(price, UNBOUNDED))
+    return Level(abs(price), size)
+
+
+def status(book: Book) -> Status:
+    bands = unsigned(book.sells.band), unsigned(book.buys.band)
+    return Status(book.tape.phase, book.halted, *bands, book.sells.short_sale_test)
 
 
 def entries(book: Book, side: BookSide) -> list[Entry]:

@@ -2,18 +2,22 @@
 
 from bisect import bisect_left, insort
 
-from exchange.prices import Price
+from exchange.prices import UNBOUNDED, Price
 
 
 class Display:
-    __slots__ = ("_prices", "sizes")
+    __slots__ = ("_prices", "changed", "sizes")
 
     def __init__(self) -> None:
         self.sizes: dict[Price, int] = {}
         self._prices: list[Price] = []
+        self.changed: set[Price] | None = None
+        """Collects the prices that `add` touches, while a reader keeps a set here."""
 
     def add(self, price: Price, quantity: int) -> None:
         """Show more shares at a signed price, or fewer if the quantity is negative."""
+        if self.changed is not None:
+            self.changed.add(price)
         before = self.sizes.get(price, 0)
         if before + quantity:
             self.sizes[price] = before + quantity
@@ -33,3 +37,15 @@ class Display:
             if total >= round_lot:
                 return price
         return None
+
+    def best(self, levels: int) -> list[Price]:
+        """Up to this many prices, the best first."""
+        return self._prices[: -levels - 1 : -1]
+
+    def floor(self, levels: int) -> Price:
+        """The best `levels` prices are those at or above this one."""
+        return self._prices[-levels] if levels <= len(self._prices) else -UNBOUNDED
+
+    def between(self, low: Price, high: Price) -> list[Price]:
+        """The prices from `low` up to, but without, `high`."""
+        return self._prices[bisect_left(self._prices, low) : bisect_left(self._prices, high)]

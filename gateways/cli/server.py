@@ -1,4 +1,4 @@
-"""Wires the venue, the FIX acceptor, the feed and the control API together in one event loop."""
+"""Wires the venue, the FIX acceptor, the feed, market data and the API together in one loop."""
 
 import asyncio
 import errno
@@ -23,6 +23,9 @@ from gateways.errors import UserError
 from gateways.feed.feed import Feed, open_source
 from gateways.fix.acceptor import Acceptor
 from gateways.journal.folder import DataFolder
+from gateways.marketdata.limits import MAX_REQUEST_BYTES
+from gateways.marketdata.publisher import Publisher
+from gateways.marketdata.websocket import market_data_router
 from gateways.venue import Venue
 
 MAX_HTTP_CONNECTIONS = 256
@@ -92,9 +95,11 @@ async def running(
         server = Server(
             settings, venue, fix_socket.getsockname()[1], http_socket.getsockname()[1], token
         )
-        acceptor = Acceptor(venue, fix)
+        publisher = Publisher(venue)
+        acceptor = Acceptor(venue, publisher, fix)
         await acceptor.start(fix_socket.dup())
         stack.push_async_callback(acceptor.stop)
+        routes = (market_data_router(venue, publisher), *routes)
         app = create_app(Control(venue, feed, clock), token, routes)
         await stack.enter_async_context(_serving(app, http_socket.dup()))
         fix_socket.close()
@@ -130,6 +135,8 @@ async def _serving(app: FastAPI, listener: socket.socket) -> AsyncIterator[None]
         access_log=False,
         limit_concurrency=MAX_HTTP_CONNECTIONS,
         timeout_graceful_shutdown=1,
+        ws_max_size=MAX_REQUEST_BYTES,
+        ws_per_message_deflate=False,  # It would run on the venue's thread, once for each reader.
     )
     server = _HttpServer(config)
     task = asyncio.create_task(server.serve([listener]))

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from gateways.fix.connection import LINGER, Connection
 from gateways.fix.settings import FixSettings
+from gateways.marketdata.publisher import Publisher
 from gateways.times import SECOND
 from gateways.venue import Venue
 
@@ -16,14 +17,15 @@ class Acceptor:
     _server: asyncio.Server
     _timers: asyncio.Task[None]
 
-    def __init__(self, venue: Venue, settings: FixSettings) -> None:
+    def __init__(self, venue: Venue, publisher: Publisher, settings: FixSettings) -> None:
         self._venue = venue
+        self._publisher = publisher
         self._settings = settings
         self._connections: set[Connection] = set()
 
     async def start(self, listener: socket.socket) -> None:
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._venue, self._settings, self._connections),
+            lambda: Connection(self._venue, self._publisher, self._settings, self._connections),
             sock=listener,
             backlog=1024,
         )

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import deque
 from contextlib import suppress
 from ipaddress import ip_address
 from typing import cast
@@ -18,6 +19,8 @@ from gateways.fix.pillar.desk import PillarDesk
 from gateways.fix.pillar.link import PillarLink
 from gateways.fix.pillar.protections import Throttle
 from gateways.fix.settings import FixSettings
+from gateways.marketdata.fix_desk import REQUEST_TYPES, MarketDataDesk
+from gateways.marketdata.publisher import Publisher
 from gateways.times import SECOND
 from gateways.venue import Venue
 
@@ -31,10 +34,16 @@ log = structlog.get_logger()
 
 class Connection(asyncio.Protocol):
     _transport: asyncio.Transport
+    _market_data: MarketDataDesk
 
-    def __init__(self, venue: Venue, settings: FixSettings, registry: "set[Connection]") -> None:
+    def __init__(
+        self, venue: Venue, publisher: Publisher, settings: FixSettings, registry: "set[Connection]"
+    ) -> None:
         self._venue = venue
         self._desk = Desk(venue)
+        self._publisher = publisher
+        self._requests: deque[Message] = deque()
+        """For market data. Each begins a turn, so its snapshot falls between two commits."""
         self._throttle: Throttle | None = None
         self._settings = settings
         self._registry = registry
@@ -150,10 +159,14 @@ class Connection(asyncio.Protocol):
 
     def _read(self, now: int) -> int | None:
         """Take one turn's messages. If more may be waiting, say how soon to take them."""
+        if self._requests and self._closed is None:
+            self._market_data.handle(self._requests.popleft())
         for _ in range(MESSAGES_PER_TURN):
             link, throttle = self.link, self._throttle
             if self._closed is not None or (link is not None and link.state is State.CLOSED):
                 return None
+            if self._requests:
+                return 0
             if throttle is not None:
                 if self._framer.is_empty:
                     throttle.engaged = False
@@ -176,8 +189,11 @@ class Connection(asyncio.Protocol):
         if self._throttle is not None:
             self._throttle.count(now)
             session.throttled = message.fields.get(11) if self._throttle.engaged else None
-        for order in link.receive(message, now):
-            self._desk.handle(session, order)
+        for due in link.receive(message, now):
+            if due.type in REQUEST_TYPES:
+                self._requests.append(due)
+            else:
+                self._desk.handle(session, due)
         session.throttled = None
 
     def _on_garbled(self, garbled: Garbled, now: int) -> None:
@@ -201,6 +217,8 @@ class Connection(asyncio.Protocol):
         self.link = (PillarLink if session.is_pillar else Link)(session, self._note, now)
         if session.is_pillar:
             self._desk = PillarDesk(self._venue)
+        else:
+            self._market_data = MarketDataDesk(self._venue, self._publisher, self.link)
         if session.settings.is_throttled:
             self._throttle = Throttle()
             self._throttle.count(now)

@@ -45,6 +45,7 @@ class Link:
         self.state = State.LOGGING_ON
         self.outbox = Outbox()
         self.note = note
+        self.on_close: list[Callable[[], object]] = []
         self._dialect = session.dialect
         self._validator = validator_for(session.dialect)
         self._interval = 0
@@ -124,6 +125,8 @@ class Link:
     def close(self) -> None:
         was_logged_on = self.state in (State.ACTIVE, State.LOGGING_OUT)
         self.state = State.CLOSED
+        while self.on_close:
+            self.on_close.pop()()
         if self.session.link is self:
             self.session.link = None
             if was_logged_on:
@@ -311,6 +314,8 @@ class Link:
         shown = printable(message.type, 8)
         orders = [each for each in "DFGH" if each in self._dialect.messages]
         text = f"MsgType(35) '{shown}' is not supported: orders go by {', '.join(orders)}"
+        if "V" in self._dialect.messages:
+            text += ", and requests for market data by V, e"
         if self.session.settings.role == "drop-copy":
             text = "a drop copy session takes session messages only"
         if message.type in self._dialect.defined_types:

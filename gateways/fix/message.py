@@ -9,6 +9,7 @@ NOT_A_TAG = 0
 
 # A data field may hold any byte, so the field before it gives its length.
 LENGTH_OF = {91: 90, 89: 93, 96: 95, 213: 212, 349: 348, 351: 350, 355: 354, 363: 362, 365: 364}
+LENGTH_OF |= {619: 618, 622: 621}
 _DATA_TAGS = frozenset(map(str, LENGTH_OF))
 _TAG = re.compile(r"-?[0-9]{1,9}")
 _SECRETS = frozenset({554, 925})

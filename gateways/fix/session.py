@@ -104,6 +104,15 @@ class Session:
         if self.link is not None:
             self.link.write(self.mishaps.on_the_way_out(message), now)
 
+    def send_unstored(self, msg_type: str, fields: str, now: int) -> None:
+        """Send what is worthless later. Only its number is saved, so a resend fills the gap."""
+        if self.link is not None:
+            message = self.encode(msg_type, self.state.next_out, fields, now)
+            self.witness(self.state.next_out, message)
+            self.state.next_out += 1
+            self.touch()
+            self.link.write(self.mishaps.on_the_way_out(message), now)
+
     def encode(self, msg_type: str, number: int, fields: str, now: int) -> bytes:
         """`fields` are any further header fields, and then the body."""
         return frame(

@@ -17,6 +17,7 @@ from gateways.fix.framing import MAX_BODY_LENGTH, Framer
 from gateways.fix.pillar.settings import PillarSettings
 from gateways.fix.settings import FixSettings, SessionSettings
 from gateways.journal.folder import DataFolder
+from gateways.marketdata.publisher import Publisher
 from gateways.venue import Venue
 from tests.support.exchange import pillar_session
 from tests.support.wire import edited, framed, timestamp
@@ -44,9 +45,12 @@ BODIES = {
     "G": f"11=B|41=A|{_ORDER}",
     "F": "11=C|41=A|55=IBM|54=1|60=20261221-14:30:00",
     "H": "11=A|55=IBM|54=1",
+    "V": "262=A|263=1|264=0|265=1|267=1|269=0|146=1|55=IBM",
+    "e": "324=A|55=IBM|263=1",
 }
 TAGS = [1, 7, 11, 16, 18, 34, 36, 37, 38, 40, 41, 43, 44, 49, 52, 54, 55, 58, 59, 65, 95, 96, 97]
 TAGS += [108, 110, 111, 114, 115, 116, 122, 123, 141, 336, 354, 355, 386, 7928, 9303, 9403, 9416]
+TAGS += [146, 207, 262, 263, 264, 265, 266, 267, 269, 324, 546]
 TAGS += [20002, 20003, 20013, 0, -1, 99999]
 VALUES = ["", "0", "1", "2", "3", "5", "7", "9", "100", "-1", "10.05", "10.01", ".", "9" * 20]
 VALUES += ["A", "B", "C", "D", "M", "N", "P", "R", "Y", "f", "\xff", "\x00", "=", "{x}", "9" * 5000]
@@ -95,6 +99,7 @@ class Target:
         rest = RoutingSettings(fill_ratio="0.5"), PillarSettings()
         self._venue = Venue(self._folder, DEFAULT_RULEBOOK, [Listing("IBM")], sessions, *rest)
         self._venue.open(new_day=False)
+        self._publisher = Publisher(self._venue)
         self._runs = 0
 
     def close(self):
@@ -117,16 +122,19 @@ class Target:
                 old.unlink()
             venue.reset_session(venue.sessions[dialect])
             venue.submit(AwayQuote("IBM", "A", parse_price("10"), 100, parse_price("10.05"), 100))
-        connection = Connection(venue, FixSettings(), set())
+        connection = Connection(venue, self._publisher, FixSettings(), set())
         connection.connection_made(socket)
         for piece in [message(dialect, 1, "A"), *pieces]:
             connection.data_received(piece)
             await asyncio.sleep(0)
+            while connection._backlogged:  # noqa: ASYNC110 - as a paused socket would wait
+                await asyncio.sleep(0)
             assert len(connection._framer._buffer) <= MAX_BODY_LENGTH + 64 + len(piece)
         connection.connection_lost(None)
         assert not venue.stopped, venue.failure.result()
         assert not venue.day.blotter.tickets
         assert not venue.writers
+        assert not venue.before_commit
 
         framer = Framer()
         framer.feed(socket.written)

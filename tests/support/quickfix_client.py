@@ -7,15 +7,15 @@ from pathlib import Path
 
 import quickfix as fix
 
-from tests.support.wire import check, pairs, timestamp
+from tests.support.wire import check, grouped, pairs, timestamp
 
 STOCK_DICTIONARIES = Path(sys.prefix) / "share" / "quickfix"
 
 
 def _fields(message):
-    return {
-        int(tag): value for tag, value in pairs(message.toString().replace("\x01", "|")).items()
-    }
+    fields = [field.split("=", 1) for field in message.toString().split("\x01")[:-1]]
+    fields = [(int(tag), value) for tag, value in fields]
+    return grouped(fields) if dict(fields)[35] in "WX" else dict(fields)
 
 
 class QuickFix(fix.Application):
@@ -57,8 +57,14 @@ class QuickFix(fix.Application):
             self.rejects.append(_fields(message))
             self.reports.put(_fields(message))
 
-    def send(self, msg_type, text):
+    def send(self, msg_type, text, groups=()):
+        """Each of `groups` is the tag of a count, and the fields of one entry."""
         message = fix.Message()
+        for count, entry in groups:
+            group = fix.Group(count, int(entry.partition("=")[0]))
+            for tag, value in pairs(entry).items():
+                group.setField(int(tag), value)
+            message.addGroup(group)
         message.getHeader().setField(35, msg_type)
         for tag, value in pairs(text).items():
             if tag == "336":
@@ -69,7 +75,7 @@ class QuickFix(fix.Application):
                 (message.getHeader() if tag in ("115", "116") else message).setField(
                     int(tag), value
                 )
-        if msg_type != "H":
+        if msg_type not in "HVe":
             message.setField(60, timestamp())
         fix.Session.sendToTarget(message, self.session_id)
 

@@ -36,6 +36,21 @@ def edited(text, changes):
     return "".join(f"{tag}={value}|" for tag, value in fields.items())
 
 
+def grouped(fields):
+    """Tags and values as a dict, in which NoMDEntries(268) holds the list of its entries."""
+    message = into = {}
+    first = None
+    for tag, value in fields:
+        if tag == 10:
+            into = message
+        elif 268 in message and tag == (first := first or tag):
+            message[268].append(into := {})
+        assert tag not in into, fields
+        into[tag] = [] if tag == 268 else value
+    assert len(message.get(268, ())) == int(dict(fields).get(268, 0)), fields
+    return message
+
+
 class Wire:
     def __init__(self, port, comp_id="CLIENT1", begin="FIX.4.2", number=1):
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=10)
@@ -85,8 +100,7 @@ class Wire:
         parser = simplefix.FixParser()
         parser.append_buffer(match[0])
         fields = [(int(tag), value.decode("latin-1")) for tag, value in parser.get_message().pairs]
-        assert len(dict(fields)) == len(fields), fields
-        return dict(fields)
+        return grouped(fields)
 
     def expect(self, wanted):
         """The next message has these fields. A bare tag must be absent."""
