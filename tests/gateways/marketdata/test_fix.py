@@ -237,6 +237,18 @@ def test_a_resend_fills_the_gap_and_a_duplicate_is_still_the_last_report(exchang
     wire.expect("35=8|34=3|43=Y")
 
 
+def test_a_withheld_increment_leaves_a_gap_that_only_a_snapshot_mends(exchange, wire):
+    subscribe(wire)
+    exchange.call("POST", "/api/sessions/CLIENT1/faults", kind="withhold")
+    exchange.enter("buy 100 IBM @ 10.01")
+    exchange.enter("buy 100 IBM @ 10.02")
+    wire.expect("35=X|34=4")
+    wire.send("2", "7=3|16=3")
+    wire.expect("35=4|34=3|123=Y|36=4")
+    wire.send("V", request("263=2"))
+    assert shown(subscribe(wire), 270) == ["10.02", "10.01"]
+
+
 def test_the_numbers_it_used_survive_a_restart_and_the_messages_are_not_on_disk(tmp_path):
     with Exchange.started({"data_dir": tmp_path}) as exchange:
         subscribe(wire := exchange.logged_on(), symbols=["IBM|207=PBBO"])
