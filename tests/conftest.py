@@ -1,4 +1,5 @@
 import os
+import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -50,3 +51,30 @@ def serve(tmp_path):
         yield lambda *args, **options: stack.enter_context(
             Served.started(tmp_path, *args, **options)
         )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module at a time, since no asyncio test can run while Playwright has the loop."""
+    from playwright.sync_api import expect, sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None and not os.environ.get("CI"):
+        pytest.skip("needs Chromium on the PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test if a script throws, or breaks the Content-Security-Policy."""
+    page, faults = browser.new_context(viewport={"width": 1280, "height": 720}).new_page(), []
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+    yield page
+    page.context.close()
+    assert faults == []

@@ -1,4 +1,4 @@
-"""Where a certification stands, for the terminal and for the control API."""
+"""Where a certification stands, for the terminal, the control API and the dashboard."""
 
 import asyncio
 from collections.abc import Callable
@@ -8,9 +8,31 @@ from typing import Any
 from fastapi import APIRouter
 
 from gateways.certification.results import Instruction, Report
+from gateways.certification.writers import verdict
+from gateways.control.page.routes import CHECKLIST
 
 LONGEST_POLL = 10
 LAST_POLL = 5
+LAST_GLANCE = 2
+
+
+class _Reader:
+    """One who polls, and so is given some seconds to read the verdict."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._has_polled = False
+        self._has_verdict = asyncio.Event()
+
+    def polls(self, finished: bool) -> None:
+        self._has_polled = True
+        if finished:
+            self._has_verdict.set()
+
+    async def wait(self) -> None:
+        if self._has_polled:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._has_verdict.wait(), self._seconds)
 
 
 class Progress:
@@ -20,8 +42,7 @@ class Progress:
         self.finished = False
         self.watchers: list[Callable[[], None]] = []
         self._changed = asyncio.Event()
-        self._polled = False
-        self._verdict_read = asyncio.Event()
+        self._harness, self._dashboard = _Reader(LAST_POLL), _Reader(LAST_GLANCE)
 
     def instruct(self, check: str, instruction: Instruction) -> None:
         instruction.number, instruction.check = self.instruction.number + 1, check
@@ -35,29 +56,39 @@ class Progress:
             watch()
 
     async def finish(self) -> None:
-        """A harness that has been polling gets time to read the verdict."""
         self.finished = True
         self.announce()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._verdict_read.wait(), LAST_POLL if self._polled else 0)
+        await asyncio.gather(self._harness.wait(), self._dashboard.wait())
 
     def routes(self) -> APIRouter:
         router = APIRouter()
 
         @router.get("/api/certification")
         async def certification(after: int | None = None) -> dict[str, Any]:
-            self._polled = True
+            self._harness.polls(self.finished)
             with suppress(TimeoutError):
                 async with asyncio.timeout(LONGEST_POLL):
                     while self.instruction.number == after and not self.finished:
                         await self._changed.wait()
-            if self.finished:
-                self._verdict_read.set()
-            return {
-                "finished": self.finished,
-                "certified": self.finished and self.report.certified,
-                "instruction": self.instruction.model_dump(mode="json"),
-                "checks": [c.model_dump(exclude={"transcript"}) for c in self.report.checks],
+            self._harness.polls(self.finished)
+            return self._state()
+
+        @router.get(CHECKLIST, include_in_schema=False)
+        async def checklist() -> dict[str, Any]:
+            self._dashboard.polls(self.finished)
+            report = self.report
+            return self._state() | {
+                "session": report.session,
+                "tally": report.tally,
+                "verdict": verdict(report) if self.finished else None,
             }
 
         return router
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "finished": self.finished,
+            "certified": self.finished and self.report.certified,
+            "instruction": self.instruction.model_dump(mode="json"),
+            "checks": [c.model_dump(exclude={"transcript"}) for c in self.report.checks],
+        }

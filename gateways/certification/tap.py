@@ -6,9 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
+from msgspec.structs import asdict
+
 from gateways.certification.results import Line, WireField
-from gateways.fix.dialect import Dialect, load_dialect
-from gateways.fix.message import Message, printable
+from gateways.control.naming import named_fields
+from gateways.control.naming import type_name as type_name
+from gateways.fix.dialect import Dialect
+from gateways.fix.message import Message
 from gateways.fix.session import RECEIVED, Session
 from gateways.fix.timestamps import iso_time
 
@@ -82,23 +86,8 @@ class Tap:
             act()
 
 
-def type_name(msg_type: str, dialect: Dialect) -> str:
-    known = dialect.messages.get(msg_type) or load_dialect("pillar").replies.get(msg_type)
-    return known.name if known else f"MsgType {printable(msg_type, 8)}"
-
-
 def _message_line(at: str, heard: Heard, dialect: Dialect) -> Line:
-    message, meanings = heard.message, load_dialect("pillar").fields
-    fields = [
-        WireField(
-            tag=tag,
-            name=dialect.fields[tag].name if tag in dialect.fields else "",
-            value=printable(value, 300),
-            meaning=meanings[tag].values.get(value, "").replace("_", " ")
-            if tag in meanings
-            else "",
-        )
-        for tag, value in zip(message.tags, message.values, strict=True)
-    ]
+    message = heard.message
+    fields = [WireField(**asdict(field)) for field in named_fields(message, dialect)]
     source: Literal["client", "exchange"] = "client" if heard.from_client else "exchange"
     return Line(time=at, source=source, text=type_name(message.type, dialect), fields=fields)

@@ -24,6 +24,7 @@ def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> s
         "",
         f"  FIX      {settings.fix.host}:{server.fix_port}",
         f"  HTTP     {http_url(settings.http.host, server.http_port)}",
+        f"  Open     {_dashboard(server)}",
         f"  Data     {day.store.path} ({state})",
         f"  Clock    {settings.clock} ({day.sequencer.tape.phase.name.lower()})",
         f"  Feed     {settings.feed.source}",
@@ -52,3 +53,12 @@ def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> s
     if len(sessions) > _SHOWN:
         lines.append(f"  and {len(sessions) - _SHOWN} more")
     return "\n".join([*lines, ""])
+
+
+def _dashboard(server: Server) -> str:
+    """A token from the settings is the user's secret, and is never printed."""
+    http = server.settings.http
+    url = f"{http_url(http.host, server.http_port)}/"
+    if http.token is not None:
+        return f"{url} for the dashboard, which asks for http.token"
+    return f"{url}{f'?token={server.token}' if server.token else ''} for the dashboard"

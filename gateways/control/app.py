@@ -7,13 +7,12 @@ from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from gateways.control import feed, orders, symbols
-from gateways.control.bodies import ClockAnswer, ClockBody, SessionAnswer, TradeAnswer
+from gateways.control import feed, orders, positions, sessions, symbols
+from gateways.control.bodies import ClockAnswer, ClockBody, TradeAnswer
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
-from gateways.faults import InjectedFault, inject
+from gateways.control.page.routes import CHECKLIST, page_routes
 from gateways.fix.message import printable
-from gateways.fix.session import Session
 from gateways.fix.timestamps import iso_time
 from gateways.journal.records import Trade
 
@@ -23,10 +22,13 @@ router = APIRouter()
 
 
 def create_app(control: Control, token: str | None, extra: Iterable[APIRouter] = ()) -> FastAPI:
+    extra = list(extra)
+    paths = [getattr(route, "path", None) for routes in extra for route in routes.routes]
     # The interactive pages would load their scripts from another site.
     app = FastAPI(title="pillarsim", docs_url=None, redoc_url=None)
     app.state.control = control
-    for routes in (router, symbols.router, orders.router, feed.router, *extra):
+    parts = (symbols.router, orders.router, positions.router, sessions.router, feed.router)
+    for routes in (router, *parts, page_routes(control, CHECKLIST in paths), *extra):
         app.include_router(routes)
     app.add_middleware(Guard, token=token)
     app.exception_handler(RequestValidationError)(_invalid_request)
@@ -78,29 +80,6 @@ async def bust_trade(
     return _trade(trade._replace(busted=True))
 
 
-@router.get("/api/sessions")
-async def get_sessions(control: Context) -> list[SessionAnswer]:
-    return [_session(session) for session in control.venue.sessions.values()]
-
-
-@router.post("/api/sessions/{comp_id}/reset")
-async def reset_session(control: Context, comp_id: str) -> SessionAnswer:
-    session = control.session(comp_id)
-    with control.turn():
-        control.venue.reset_session(session)
-    return _session(session)
-
-
-@router.post("/api/sessions/{comp_id}/faults")
-async def inject_fault(control: Context, comp_id: str, fault: InjectedFault) -> SessionAnswer:
-    session = control.session(comp_id)
-    with control.turn():
-        obstacle = inject(control.venue, session, fault)
-    if obstacle is not None:
-        raise HTTPException(409, obstacle)
-    return _session(session)
-
-
 @router.post("/api/reset")
 async def reset(control: Context) -> dict[str, int]:
     with control.turn():
@@ -125,14 +104,3 @@ async def put_clock(control: Context, body: ClockBody) -> ClockAnswer:
 
 def _trade(trade: Trade) -> TradeAnswer:
     return TradeAnswer.model_validate({**trade._asdict(), "time": iso_time(trade.time)})
-
-
-def _session(session: Session) -> SessionAnswer:
-    return SessionAnswer(
-        comp_id=session.comp_id,
-        exchange_comp_id=session.exchange_comp_id,
-        dialect=session.dialect.name,
-        logged_on=session.link is not None,
-        next_in=session.state.next_in,
-        next_out=session.state.next_out,
-    )

@@ -8,9 +8,16 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 from exchange.away.quotes import Quotes
 from exchange.events import Part
 from gateways.clock import parse_time_of_day
-from gateways.models import Given, Model, Quoted, Shown
+from gateways.models import Given, Model, Quoted, Shown, Word
 
 Size = Annotated[int, Field(ge=0, le=999_999_999)]
+ClOrdId = Annotated[
+    str,
+    Word(
+        r"[A-Za-z0-9][A-Za-z0-9._-]{0,31}",
+        "1 to 32 letters, digits, dots, hyphens or underscores, from a letter or digit",
+    ),
+]
 
 
 class QuoteBody(Model):
@@ -41,6 +48,12 @@ class SymbolPatch(Model):
 
 class ClockBody(Model):
     time: Annotated[time_of_day, BeforeValidator(lambda text: parse_time_of_day(str(text)))]
+
+
+class OrderBody(Model):
+    order: Annotated[str, Field(max_length=400)]
+    """In words, as in `buy 100 IBM @ 10.05 alo`."""
+    cl_ord_id: ClOrdId | None = None
 
 
 class AnswerBody(Model):

@@ -10,6 +10,7 @@ from fastapi import Depends, HTTPException, Request
 from exchange.book.book import Book
 from gateways.clock import Clock
 from gateways.feed.feed import Feed
+from gateways.fix.chains import CONTROL_API
 from gateways.fix.session import Session
 from gateways.spelling import unknown
 from gateways.venue import Venue
@@ -31,6 +32,10 @@ class Control:
         if comp_id not in self.venue.sessions:
             raise HTTPException(404, unknown("session", comp_id, self.venue.sessions))
         return self.venue.sessions[comp_id]
+
+    def owner(self, name: str) -> str:
+        """A session's CompID, or the name that orders entered through this API go under."""
+        return name if name == CONTROL_API else self.session(name).comp_id
 
     @contextmanager
     def turn(self) -> Iterator[None]:

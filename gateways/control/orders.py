@@ -1,34 +1,90 @@
-"""The routes about single orders: why one did what it did, and its shares at away markets."""
+"""The routes about single orders: entry, cancels, explanations, and shares at away markets."""
 
-from fastapi import APIRouter, HTTPException
+from typing import Annotated
 
-from exchange.commands import RouteAnswer
+from fastapi import APIRouter, HTTPException, Path
+
+from exchange.commands import Cancel, NewOrder, RouteAnswer
 from exchange.explanations import Sentence, quotes_line
 from gateways.control.bodies import (
     AnswerBody,
     Explanation,
     ExplanationStep,
     OpenRoute,
+    OrderBody,
     Pbbo,
     Touch,
 )
-from gateways.control.context import Context
+from gateways.control.context import Context, Control
+from gateways.fix.chains import CONTROL_API, Ticket
 from gateways.fix.timestamps import iso_time
 from gateways.journal.history import history
+from gateways.order_words import parse_order, split_words
 from gateways.textfiles import quoted
 
 router = APIRouter(prefix="/api")
 
 
+@router.post("/orders")
+async def enter_order(control: Context, body: OrderBody) -> Explanation:
+    try:
+        terms = parse_order(split_words(body.order))
+    except ValueError as error:
+        raise HTTPException(422, f"order: {error}") from None
+    cl_ord_id = body.cl_ord_id or _new_cl_ord_id(control)
+    if _entered_here(control, cl_ord_id) is not None:
+        raise HTTPException(409, f"the ClOrdID {quoted(cl_ord_id)} has been used today")
+    ticket = Ticket(0, CONTROL_API, cl_ord_id, "", "", "", terms=terms)
+    with control.turn():
+        control.venue.enter(ticket, NewOrder(terms))
+    return _explanation(control, ticket)
+
+
+@router.delete("/orders/{cl_ord_id}")
+async def cancel_order(control: Context, cl_ord_id: str) -> Explanation:
+    ticket = _entered_here(control, cl_ord_id)
+    if ticket is None or ticket.terms is None:
+        raise HTTPException(404, f"no order {quoted(cl_ord_id)} was entered through this API today")
+    if not ticket.leaves:
+        raise HTTPException(409, f"too late: {cl_ord_id} is {status_of(ticket)}")
+    with control.turn():
+        control.venue.submit(Cancel(ticket.terms.symbol, ticket.order_id))
+    return _explanation(control, ticket)
+
+
+def _entered_here(control: Control, cl_ord_id: str) -> Ticket | None:
+    with control.turn():
+        return control.venue.day.blotter.find(CONTROL_API, cl_ord_id, "")
+
+
+def _new_cl_ord_id(control: Control) -> str:
+    """By the id that the order will get, unless a user has taken that name."""
+    number = control.venue.day.sequencer.number + 1
+    while _entered_here(control, f"API-{number}") is not None:
+        number += 1
+    return f"API-{number}"
+
+
+@router.get("/explanations/{order_id}")
+async def explain_by_id(
+    control: Context, order_id: Annotated[int, Path(ge=1, lt=2**63)]
+) -> Explanation:
+    with control.turn():
+        ticket = control.venue.day.blotter.latest(order_id)
+    if ticket is None:
+        raise HTTPException(404, f"today's record has no order with the id {order_id}")
+    return _explanation(control, ticket)
+
+
 @router.get("/orders/{cl_ord_id:path}/explanation")
 async def explain(control: Context, cl_ord_id: str, session: str | None = None) -> Explanation:
     day = control.venue.day
-    chosen = control.venue.sessions.values() if session is None else [control.session(session)]
-    names = [
-        (each.comp_id, cl_ord_id, scope)
-        for each in chosen
-        for scope in (each.settings.mpids if each.is_pillar else [""])
-    ]
+    scopes = {CONTROL_API: [""]} | {
+        each.comp_id: list(each.settings.mpids) if each.is_pillar else [""]
+        for each in control.venue.sessions.values()
+    }
+    owners = list(scopes) if session is None else [control.owner(session)]
+    names = [(owner, cl_ord_id, scope) for owner in owners for scope in scopes[owner]]
     with control.turn():
         tickets = filter(None, (day.blotter.find(*name) for name in names))
         # Within one session, the latest order to have had the ClOrdID is meant.
@@ -40,15 +96,22 @@ async def explain(control: Context, cl_ord_id: str, session: str | None = None) 
         raise HTTPException(
             409, f"several sessions have used that ClOrdID: choose one of {sessions}"
         )
-    [ticket] = found
+    return _explanation(control, found[0])
+
+
+def status_of(ticket: Ticket) -> str:
+    return ticket.status.name.lower().replace("_", " ")
+
+
+def _explanation(control: Control, ticket: Ticket) -> Explanation:
     with control.turn():
-        told = history(day, ticket)
+        told = history(control.venue.day, ticket)
     return Explanation(
         cl_ord_id=ticket.name,
         session=ticket.session,
         order_id=ticket.order_id,
         symbol=ticket.terms.symbol if ticket.terms else None,
-        status=ticket.status.name.lower().replace("_", " "),
+        status=status_of(ticket),
         filled=ticket.filled,
         open_quantity=ticket.leaves,
         steps=[_step(time, sentence) for time, sentence in told.steps],

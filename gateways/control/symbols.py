@@ -27,12 +27,12 @@ router = APIRouter(prefix="/api/symbols")
 
 @router.get("")
 async def list_symbols(control: Context) -> list[SymbolAnswer]:
-    return [_symbol(control, book) for book in control.venue.day.sequencer.books.values()]
+    return [symbol_answer(control, book) for book in control.venue.day.sequencer.books.values()]
 
 
 @router.get("/{symbol}")
 async def get_symbol(control: Context, symbol: str) -> SymbolAnswer:
-    return _symbol(control, control.book(symbol))
+    return symbol_answer(control, control.book(symbol))
 
 
 @router.patch("/{symbol}")
@@ -56,7 +56,7 @@ async def patch_symbol(control: Context, symbol: str, patch: SymbolPatch) -> Sym
             submit(SetBands(book.symbol, lower, upper))
         if "halted" in given and not patch.halted:
             submit(SetHalt(book.symbol, False))
-    return _symbol(control, book)
+    return symbol_answer(control, book)
 
 
 @router.put("/{symbol}/quotes/{market}")
@@ -64,7 +64,7 @@ async def put_quote(control: Context, symbol: str, market: str, quote: QuoteBody
     book = control.book(symbol)
     if not re.fullmatch(r"[A-Z][A-Z0-9]{0,15}", market):
         raise HTTPException(422, "a market's name is 1 to 16 capital letters, such as ARCA")
-    markets = _markets(book)
+    markets = markets_of(book)
     if book.symbol in control.feed.taken_off and len({*markets, market}) > MAX_MARKETS:
         raise HTTPException(422, f"a symbol may have quotes from at most {MAX_MARKETS} markets")
 
@@ -77,7 +77,7 @@ async def put_quote(control: Context, symbol: str, market: str, quote: QuoteBody
     )
     with control.turn():
         control.feed.take_over(command)
-    return _symbol(control, book)
+    return symbol_answer(control, book)
 
 
 @router.get("/{symbol}/book")
@@ -86,13 +86,13 @@ async def get_book(control: Context, symbol: str) -> BookAnswer:
     quotes = book.quotes
     return BookAnswer(
         pbbo=Pbbo.of(quotes),
-        away=Away(bid=quotes.away_bid, ask=quotes.away_offer, markets=_markets(book)),
+        away=Away(bid=quotes.away_bid, ask=quotes.away_offer, markets=markets_of(book)),
         bids=_entries(control, book, book.buys),
         asks=_entries(control, book, book.sells),
     )
 
 
-def _symbol(control: Control, book: Book) -> SymbolAnswer:
+def symbol_answer(control: Control, book: Book) -> SymbolAnswer:
     return SymbolAnswer(
         symbol=book.symbol,
         round_lot=book.round_lot,
@@ -107,7 +107,7 @@ def _symbol(control: Control, book: Book) -> SymbolAnswer:
     )
 
 
-def _markets(book: Book) -> dict[str, MarketQuote]:
+def markets_of(book: Book) -> dict[str, MarketQuote]:
     bids, asks = book.sells.away.by_market, book.buys.away.by_market
     markets = {}
     for market in sorted({*bids, *asks}):

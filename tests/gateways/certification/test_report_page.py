@@ -1,23 +1,4 @@
-import os
-import shutil
-
-import pytest
-from playwright.sync_api import sync_playwright
-
 from tests.support.faulty_clients import follow
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture
-def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None and not os.environ.get("CI"):
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        yield browser.new_page()
-        browser.close()
 
 
 def test_a_pass_opens_to_its_messages_with_their_fields_named(certify, page):

@@ -1,0 +1,73 @@
+// The venue's state along the top, and the chosen symbol's figures under it.
+
+import { attempt, call } from "./api.js";
+import { $, draw, h } from "./dom.js";
+import { aligned, formatPrice, parsePrice, shares } from "./format.js";
+import { emit, on, state } from "./state.js";
+
+on("view", (view) => {
+  drawVenue(view);
+  drawSymbol(view.symbol, view.feed);
+  document.title = `${view.symbol.symbol} · pillarsim`;
+});
+
+function drawVenue({ rulebook, day, clock, phase, feed }) {
+  const pair = (name, value) => h("span", null, h("span.soft", null, `${name} `), value);
+  const progress = feed.error ?? (feed.finished ? "ended" : feed.paused ? "paused" : null);
+  const isManual = feed.source === "manual";
+  draw(
+    $("#venue"),
+    pair("Rulebook", rulebook),
+    pair("Day", day),
+    pair("New York", clock),
+    pair("Phase", phase),
+    pair("Feed", progress && !isManual ? `${feed.source}: ${progress}` : feed.source),
+  );
+  $("#pause-feed").hidden = isManual || feed.finished;
+  draw($("#pause-feed"), feed.paused ? "Resume feed" : "Pause feed");
+}
+
+function drawSymbol(symbol, feed) {
+  const { pbbo, away, own, lower_band: lower, upper_band: upper } = symbol;
+  const figure = (name, ...value) =>
+    h("div.figure", { key: name }, h("span.soft", null, name), h("b", null, value));
+  const market = ({ bid, ask }) => [
+    h("span.buy", null, aligned(bid)),
+    h("span.soft", null, " × "),
+    h("span.sell", null, aligned(ask)),
+  ];
+  const flag = (text, kind) => h("span.flag", { key: text, class: kind }, text);
+  const hasNoMidpoint = pbbo.bid && pbbo.ask && !pbbo.midpoint;
+  draw(
+    $("#summary"),
+    h("h2", null, symbol.symbol),
+    figure("Last", aligned(symbol.last_sale), change(symbol)),
+    figure("PBBO", market(pbbo)),
+    figure("Midpoint", aligned(pbbo.midpoint)),
+    figure("Away", market(away)),
+    figure("Here", market(own)),
+    figure("Bands", lower || upper ? `${aligned(lower)} to ${aligned(upper)}` : "–"),
+    figure("Orders", shares(symbol.open_orders)),
+    h(
+      "div.flags",
+      null,
+      symbol.halted && flag("Halted", "alarm"),
+      hasNoMidpoint && flag(pbbo.bid === pbbo.ask ? "PBBO locked" : "PBBO crossed"),
+      symbol.short_sale_test && flag("Short sale test"),
+      !symbol.feed && feed.source !== "manual" && flag("Off feed", "quiet"),
+    ),
+  );
+}
+
+function change({ last_sale: last, prior_close: close }) {
+  if (!last || !close) return null;
+  const difference = parsePrice(last) - parsePrice(close);
+  return h("small.soft", null, ` ${difference < 0 ? "−" : "+"}${formatPrice(Math.abs(difference))}`);
+}
+
+$("#pause-feed").addEventListener("click", () =>
+  attempt($("#quote output"), async () => {
+    await call("PATCH", "/api/feed", { paused: !state.view.feed.paused });
+    emit("stale");
+  }),
+);

@@ -1,0 +1,128 @@
+"""The dashboard's files, and the one view that it polls."""
+
+import secrets
+from bisect import bisect_left
+from functools import cache
+from importlib import resources
+from pathlib import PurePath
+from time import time_ns
+from typing import Annotated, Literal
+
+import msgspec
+from fastapi import APIRouter, HTTPException, Query, Response
+
+from exchange.book.book import Book
+from gateways.control.context import Context, Control
+from gateways.control.feed import get_feed
+from gateways.control.guard import PAGE, PAGE_FILES
+from gateways.control.page import View, shown, tables
+from gateways.control.page.fix_log import fix_log
+from gateways.control.page.ladder import ladder
+from gateways.control.sessions import get_sessions
+from gateways.control.symbols import markets_of, symbol_answer
+from gateways.times import MILLISECOND
+
+CHECKLIST = "/dashboard/checklist"
+"""Only a certification has this route."""
+MAX_SYMBOLS = 20
+
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+def page_routes(control: Control, is_certifying: bool) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+    run = secrets.token_hex(4)
+    listed = [listing.symbol for listing in control.venue.listings]
+    alphabetical = sorted(listed)
+
+    @router.get(PAGE)
+    async def page() -> Response:
+        return await page_file("index.html")
+
+    @router.get(PAGE_FILES + "{name}")
+    async def page_file(name: str) -> Response:
+        if name not in _files():
+            raise HTTPException(404, "the dashboard has no such file")
+        return Response(_files()[name], media_type=_MEDIA_TYPES[PurePath(name).suffix])
+
+    @router.get("/dashboard/view")
+    async def view(
+        control: Context,
+        symbol: str = "",
+        find: str = "",
+        table: Literal["orders", "positions", "trades"] = "orders",
+        epoch: str = "",
+        log_after: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
+        log_session: str = "",
+    ) -> Response:
+        """`log_after` counts only in its `epoch`. Without it, the log is not read."""
+        venue, day = control.venue, control.venue.day
+        books, current = day.sequencer.books, f"{run}.{day.number}"
+        book = books.get(symbol.upper()) or books[listed[0]]
+        found = _starting_with(find.upper(), alphabetical) if find else listed[:MAX_SYMBOLS]
+        answer: View = {
+            "epoch": current,
+            "time": time_ns() // MILLISECOND,
+            "day": day.number,
+            "rulebook": venue.rulebook.name,
+            "clock": control.clock.time.isoformat("seconds"),
+            "phase": day.sequencer.tape.phase.name.lower(),
+            "certifying": is_certifying,
+            "feed": (await get_feed(control)).model_dump(mode="json"),
+            "sessions": [each.model_dump() for each in await get_sessions(control)],
+            "symbol_count": len(listed),
+            "symbols": [_watched(books[name]) for name in found],
+            "symbol": _symbol(control, book),
+            "ladder": ladder(book, day.blotter.tickets),
+            "trades": tables.trades(control, book),
+        }
+        if table == "orders":
+            answer["orders"] = tables.orders(control)
+        elif table == "positions":
+            answer["positions"] = tables.positions(control, book)
+        if log_after is not None:
+            after = log_after if epoch == current else 0
+            answer["log"] = fix_log(control, after, log_session or None)
+        return Response(msgspec.json.encode(answer), media_type="application/json")
+
+    return router
+
+
+@cache
+def _files() -> dict[str, bytes]:
+    folder = resources.files("gateways.control") / "dashboard"
+    return {
+        file.name: file.read_bytes()
+        for file in folder.iterdir()
+        if PurePath(file.name).suffix in _MEDIA_TYPES
+    }
+
+
+def _starting_with(prefix: str, names: list[str]) -> list[str]:
+    first = bisect_left(names, prefix)
+    return [name for name in names[first : first + MAX_SYMBOLS] if name.startswith(prefix)]
+
+
+def _watched(book: Book) -> View:
+    return {
+        "symbol": book.symbol,
+        "bid": shown(book.quotes.pbb),
+        "ask": shown(book.quotes.pbo),
+        "last": shown(book.last_sale),
+        "halted": book.halted,
+    }
+
+
+def _symbol(control: Control, book: Book) -> View:
+    quotes = book.quotes
+    return symbol_answer(control, book).model_dump(mode="json") | {
+        "away": {"bid": shown(quotes.away_bid), "ask": shown(quotes.away_offer)},
+        "own": {"bid": shown(quotes.own_bid), "ask": shown(quotes.own_offer)},
+        "markets": {name: each.model_dump(mode="json") for name, each in markets_of(book).items()},
+        "open_orders": len(book.orders),
+    }

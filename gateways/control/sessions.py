@@ -1,0 +1,44 @@
+"""The routes under /api/sessions: sequence numbers and faults."""
+
+from fastapi import APIRouter, HTTPException
+
+from gateways.control.bodies import SessionAnswer
+from gateways.control.context import Context
+from gateways.faults import InjectedFault, inject
+from gateways.fix.session import Session
+
+router = APIRouter(prefix="/api/sessions")
+
+
+@router.get("")
+async def get_sessions(control: Context) -> list[SessionAnswer]:
+    return [_session(session) for session in control.venue.sessions.values()]
+
+
+@router.post("/{comp_id}/reset")
+async def reset_session(control: Context, comp_id: str) -> SessionAnswer:
+    session = control.session(comp_id)
+    with control.turn():
+        control.venue.reset_session(session)
+    return _session(session)
+
+
+@router.post("/{comp_id}/faults")
+async def inject_fault(control: Context, comp_id: str, fault: InjectedFault) -> SessionAnswer:
+    session = control.session(comp_id)
+    with control.turn():
+        obstacle = inject(control.venue, session, fault)
+    if obstacle is not None:
+        raise HTTPException(409, obstacle)
+    return _session(session)
+
+
+def _session(session: Session) -> SessionAnswer:
+    return SessionAnswer(
+        comp_id=session.comp_id,
+        exchange_comp_id=session.exchange_comp_id,
+        dialect=session.dialect.name,
+        logged_on=session.link is not None,
+        next_in=session.state.next_in,
+        next_out=session.state.next_out,
+    )
