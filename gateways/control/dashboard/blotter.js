@@ -16,9 +16,10 @@ const TABLES = {
   orders(orders) {
     const shown = orders.filter((order) => order.open || !$("#only-open").checked);
     const titles = "ClOrdID,Session,Symbol,Side,Shares>,Limit>,Type,Works>,Shows>,Filled>,Status";
-    const note = orders.length === MAX_ORDERS
-      ? `Only the latest ${MAX_ORDERS} orders are listed. Look up an older one by its ClOrdID.`
-      : !shown.length && "No orders. Enter one on the left, or connect a FIX client.";
+    const note =
+      orders.length === MAX_ORDERS
+        ? `Only the latest ${MAX_ORDERS} orders are listed. Look up an older one by its ClOrdID.`
+        : !shown.length && "No orders. Enter one on the left, or connect a FIX client.";
     drawTable(table, titles.split(","), shown.map(orderRow), note);
   },
 
@@ -32,7 +33,12 @@ const TABLES = {
 
   trades(trades) {
     const titles = "Time,Price>,Shares>,Market,Side,Taker,Provider";
-    drawTable(table, titles.split(","), trades.map(tradeRow), !trades.length && "No recent trades.");
+    drawTable(
+      table,
+      titles.split(","),
+      trades.map(tradeRow),
+      !trades.length && "No recent trades.",
+    );
   },
 };
 
@@ -41,7 +47,10 @@ function orderRow(order) {
   const cancel = { tabindex: -1, "data-cancel": order.name, "aria-label": `Cancel ${order.name}` };
   return h(
     "tr",
-    item(order.id, order.id === state.orderId, { "data-order": order.id, class: !order.open && "done" }),
+    item(order.id, order.id === state.orderId, {
+      "data-order": order.id,
+      class: !order.open && "done",
+    }),
     text(order.name, "name"),
     text(order.session),
     text(order.symbol),
@@ -67,7 +76,10 @@ function positionRow(position) {
     { key: `${position.session} ${position.symbol}` },
     text(position.session, "name"),
     text(position.symbol),
-    number(`${position.net > 0 ? "+" : ""}${shares(position.net)}`, position.net && (position.net > 0 ? "buy" : "sell")),
+    number(
+      `${position.net > 0 ? "+" : ""}${shares(position.net)}`,
+      position.net && (position.net > 0 ? "buy" : "sell"),
+    ),
     number(shares(position.bought)),
     price(position.average_buy),
     number(shares(position.sold)),
@@ -99,7 +111,8 @@ function drawBlotter(view) {
 }
 
 export function showTable(name) {
-  for (const tab of $("#tabs").children) tab.setAttribute("aria-pressed", tab.dataset.table === name);
+  for (const tab of $("#tabs").children)
+    tab.setAttribute("aria-pressed", tab.dataset.table === name);
   $("#open-filter").hidden = name !== "orders";
   $("#entries").scrollTop = 0;
   ask({ table: name });
@@ -110,7 +123,9 @@ export function cancelOrder(name) {
     const order = await call("DELETE", `/api/orders/${encodeURIComponent(name)}`);
     emit("stale");
     pick(order.order_id);
-    return order.open_quantity ? `${name} ends when its routes are answered` : `${name} ${order.status}`;
+    return order.open_quantity
+      ? `${name} ends when its routes are answered`
+      : `${name} ${order.status}`;
   });
 }
 

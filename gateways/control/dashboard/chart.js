@@ -48,14 +48,18 @@ function drawChart({ time: now, symbol: { symbol } }) {
     ...trades.map((trade) => parsePrice(trade.price)),
   ].filter(Boolean);
   if (!prices.length) {
-    draw($("#chart"), h("text.middle", { x: width / 2, y: height / 2 }, "No quotes or trades yet."));
+    draw(
+      $("#chart"),
+      h("text.middle", { x: width / 2, y: height / 2 }, "No quotes or trades yet."),
+    );
     return;
   }
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
   const tick = tickAt(Math.min(...prices));
   const [low, high] = [Math.min(...prices) - tick, Math.max(...prices) + tick];
   const levels = gridPrices(low, high, tick, Math.max(3, bottom / 22));
-  const x = (time) => Math.round(right - ((right - MARGIN.left) * Math.min(span, now - time)) / span);
+  const x = (time) =>
+    Math.round(right - ((right - MARGIN.left) * Math.min(span, now - time)) / span);
   const y = (price) => Math.round(bottom - ((bottom - MARGIN.top) * (price - low)) / (high - low));
   const spread = spells
     .filter(({ bid, ask }) => bid && ask)
@@ -102,14 +106,16 @@ function gridPrices(low, high, tick, most) {
     step = turn % 3 === 1 ? (step / 2) * 5 : step * 2;
   }
   const prices = [];
-  for (let price = high - (high % step); price >= Math.max(0, low); price -= step) prices.push(price);
+  for (let price = high - (high % step); price >= Math.max(0, low); price -= step)
+    prices.push(price);
   return prices;
 }
 
 function gridTimes(start, end, most) {
   const seconds = [2, 5, 10, 15, 30, 60, 120].find((s) => 1000 * s * most >= end - start) ?? 300;
   const times = [];
-  for (let time = end - (end % (1000 * seconds)); time > start; time -= 1000 * seconds) times.push(time);
+  for (let time = end - (end % (1000 * seconds)); time > start; time -= 1000 * seconds)
+    times.push(time);
   return times;
 }
 

@@ -13,11 +13,22 @@ on("epoch", ({ certifying }) => {
 });
 
 export async function readChecklist() {
-  const { session, instruction, checks, tally, verdict, certified } = await call("GET", "/dashboard/checklist");
+  const { session, instruction, checks, tally, verdict, certified } = await call(
+    "GET",
+    "/dashboard/checklist",
+  );
   const banner = $("#instruction");
   banner.className = verdict ? (certified ? "passed" : "failed") : "";
-  draw(banner, h("b", null, verdict ?? `Certifying ${session}`), " ", verdict ? `${tally}.` : instruction.text);
-  draw($("#tally"), `${checks.filter((check) => check.status === "passed").length} of ${checks.length} passed`);
+  draw(
+    banner,
+    h("b", null, verdict ?? `Certifying ${session}`),
+    " ",
+    verdict ? `${tally}.` : instruction.text,
+  );
+  draw(
+    $("#tally"),
+    `${checks.filter((check) => check.status === "passed").length} of ${checks.length} passed`,
+  );
 
   const list = $("#checklist");
   draw(list, checks.map(row));

@@ -31,7 +31,9 @@ export function showFailure(error) {
     return;
   }
   setConnection("Disconnected");
-  const since = state.view ? ` These figures are from ${timeOfDay(state.view.time).slice(0, 8)}.` : "";
+  const since = state.view
+    ? ` These figures are from ${timeOfDay(state.view.time).slice(0, 8)}.`
+    : "";
   notify(`Disconnected: ${error.message}.${since} Trying again every second.`, "trouble");
 }
 

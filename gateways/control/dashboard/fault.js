@@ -49,6 +49,9 @@ onSubmit(form, () =>
   }),
 );
 
-draw(kind, Object.keys(KINDS).map((name) => h("option", null, name)));
+draw(
+  kind,
+  Object.keys(KINDS).map((name) => h("option", null, name)),
+);
 kind.addEventListener("change", describe);
 describe();

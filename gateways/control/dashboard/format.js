@@ -31,6 +31,14 @@ export const aligned = (text) => (text?.startsWith("0.") ? text.padEnd(6, "0") :
 
 export const shares = new Intl.NumberFormat("en-US").format;
 
+const compact = new Intl.NumberFormat("en-US", {
+  notation: "compact",
+  maximumSignificantDigits: 3,
+});
+
+/** For a narrow column. */
+export const shortShares = (count) => (count < 100_000 ? shares(count) : compact.format(count));
+
 const newYork = new Intl.DateTimeFormat("en-GB", {
   timeZone: "America/New_York",
   hour: "2-digit",

@@ -42,7 +42,11 @@ function drawDetails() {
     order && story(order),
     message?.reject && fieldTable(message),
     !(message || problem || orderId) &&
-      h("p.soft", null, "Choose an order to see what it did and under which rule, or a FIX message to see its fields."),
+      h(
+        "p.soft",
+        null,
+        "Choose an order to see what it did and under which rule, or a FIX message to see its fields.",
+      ),
   );
 }
 
@@ -129,7 +133,10 @@ on("choice", () => {
 });
 on("epoch", () => pick(null));
 on("view", () => performance.now() >= dueAt && load());
-details.addEventListener("click", (event) => event.target.closest("[data-cancel]") && cancelChosen());
+details.addEventListener(
+  "click",
+  (event) => event.target.closest("[data-cancel]") && cancelChosen(),
+);
 
 onSubmit($("#look-up"), async () => {
   const name = encodeURIComponent($("#look-up input").value.trim());

@@ -30,7 +30,10 @@ const SHORTCUTS = [
   ["Go to the bands, or the halt", { n: focus("#bands input"), h: focus("#halt") }],
   ["Go to the faults", { f: focus("#fault select") }],
   ["Go to the ladder, or centre it", { l: focus("#rungs"), c: () => follow() }],
-  ["Orders, positions or trades", { o: table("orders"), p: table("positions"), t: table("trades") }],
+  [
+    "Orders, positions or trades",
+    { o: table("orders"), p: table("positions"), t: table("trades") },
+  ],
   ["Go to the FIX log, or hold it", { m: focus("#messages"), k: () => toggleHold() }],
   ["Explain a ClOrdID", { e: focus("#look-up input") }],
   ["This list", { "?": () => $("#keys").showModal() }],
@@ -46,10 +49,13 @@ const ARROWS = { ArrowUp: -1, ArrowDown: 1 };
 function actionFor({ target, key }) {
   if (target.matches("input:not([type=checkbox]), select")) {
     if (key === "Escape") return () => target.blur();
-    return key in ARROWS && target.matches("[data-price]") && (() => stepField(target, -ARROWS[key]));
+    return (
+      key in ARROWS && target.matches("[data-price]") && (() => stepField(target, -ARROWS[key]))
+    );
   }
   const list = target.closest("[data-list]");
-  if (list && key in ARROWS && list.querySelector("[data-item]")) return () => move(list, target, ARROWS[key]);
+  if (list && key in ARROWS && list.querySelector("[data-item]"))
+    return () => move(list, target, ARROWS[key]);
   if (key === "Enter" && target.matches("tr[data-item]")) return () => target.click();
   return ACTIONS[key === "=" ? "+" : key.toLowerCase()];
 }
@@ -82,7 +88,11 @@ const lines = [...SHORTCUTS.map(([text, actions]) => [text, Object.keys(actions)
 draw(
   $("#keys dl"),
   lines.map(([text, keys]) => [
-    h("dt", null, keys.map((key) => h("kbd", null, key.length === 1 ? key.toUpperCase() : key))),
+    h(
+      "dt",
+      null,
+      keys.map((key) => h("kbd", null, key.length === 1 ? key.toUpperCase() : key)),
+    ),
     h("dd", null, text),
   ]),
 );

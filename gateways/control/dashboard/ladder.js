@@ -1,7 +1,7 @@
 // The price ladder. An order is drawn where it works, and again where it shows if that differs.
 
 import { $, draw, h, item, noteRow, onPick } from "./dom.js";
-import { aligned, parsePrice, shares } from "./format.js";
+import { aligned, parsePrice, shares, shortShares } from "./format.js";
 import { on, pick, state } from "./state.js";
 import { setLimit } from "./ticket.js";
 
@@ -36,8 +36,20 @@ function drawLadder({ ladder, symbol }) {
   ]);
   draw(
     $("#ladder"),
-    h("colgroup", null, WIDTHS.map((width) => h(`col.${width}`))),
-    h("thead", null, h("tr", null, COLUMNS.map((title) => h("th", { scope: "col" }, title)))),
+    h(
+      "colgroup",
+      null,
+      WIDTHS.map((width) => h(`col.${width}`)),
+    ),
+    h(
+      "thead",
+      null,
+      h(
+        "tr",
+        null,
+        COLUMNS.map((title) => h("th", { scope: "col" }, title)),
+      ),
+    ),
     h("tbody", null, rows.length ? rows : noteRow("none", 7, "No quotes and no orders yet.")),
   );
   draw($("#remarks"), remarks(ladder, symbol));
@@ -92,7 +104,7 @@ function side(name, cell, price, isAwayBest, largest) {
     h(
       `td.away.${name}`,
       { class: isAwayBest && "best", title },
-      markets.length > 0 && h("div", null, h("small", null, quoting), h("span", null, shares(awaySize))),
+      quoting && h("div", null, h("small", null, quoting), h("span", null, shortShares(awaySize))),
     ),
     h(
       `td.orders.${name}`,
@@ -110,7 +122,9 @@ function side(name, cell, price, isAwayBest, largest) {
         style: `--share: ${Math.round((100 * (cell?.displayed ?? 0)) / largest)}%`,
         title: cell && `${shares(cell.displayed)} displayed, ${shares(cell.hidden)} hidden`,
       },
-      cell?.displayed > 0 ? shares(cell.displayed) : cell?.hidden > 0 && h("i", null, `(${shares(cell.hidden)})`),
+      cell?.displayed > 0
+        ? shortShares(cell.displayed)
+        : cell?.hidden > 0 && h("i", null, `(${shortShares(cell.hidden)})`),
     ),
   ];
 }
@@ -135,7 +149,7 @@ function chip(order, price) {
       title,
     }),
     !order.background && h("span.name", null, order.name),
-    h("span", null, shares(order.quantity), arrow),
+    h("span", null, shortShares(order.quantity), arrow),
   );
 }
 
@@ -154,9 +168,11 @@ function remarks(ladder, symbol) {
     found.push(remark("overlap", label, `${buy} buys at ${high}, ${sell} sells at ${low}`));
   }
   const displayed = [...buys, ...sells].filter((order) => order.display && !order.background);
-  const slides = displayed.filter(hasSlid).map(({ name, working, display }) =>
-    remark("slide", "Slide", `${name} works at ${working}, shows at ${display}`),
-  );
+  const slides = displayed
+    .filter(hasSlid)
+    .map(({ name, working, display }) =>
+      remark("slide", "Slide", `${name} works at ${working}, shows at ${display}`),
+    );
   const repriced = displayed
     .filter((order) => !hasSlid(order) && order.working !== order.limit)
     .map(({ name, working, limit }) =>
@@ -165,7 +181,8 @@ function remarks(ladder, symbol) {
   found.push(...[...slides, ...repriced].slice(0, ORDERS_TOLD));
   for (const name of ["buys", "sells"]) {
     const { waiting, cut_at: cut } = ladder[name];
-    if (waiting) found.push(remark("", "Waiting", `${name} with no working price: ${shares(waiting)}`));
+    if (waiting)
+      found.push(remark("", "Waiting", `${name} with no working price: ${shares(waiting)}`));
     if (cut) found.push(remark("", "Deep book", `from ${cut}, not all ${name} are drawn`));
   }
   return found;
@@ -181,4 +198,7 @@ for (const event of ["wheel", "touchmove"]) {
   scroller.addEventListener(event, () => follow(false), { passive: true });
 }
 scroller.addEventListener("pointerdown", (event) => event.target === scroller && follow(false));
-scroller.addEventListener("keydown", (event) => /^(Arrow|Page|Home|End)/.test(event.key) && follow(false));
+scroller.addEventListener(
+  "keydown",
+  (event) => /^(Arrow|Page|Home|End)/.test(event.key) && follow(false),
+);

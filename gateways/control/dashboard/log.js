@@ -5,7 +5,7 @@ import { timeOfDay } from "./format.js";
 import { ask, on, pick, state } from "./state.js";
 
 const KEPT = 1000;
-const DRAWN = 150;
+const DRAWN = 120;
 const COLUMNS = 6;
 /** A row leads with these. The envelope and the times are left to the explanation panel. */
 const LEADING = [11, 41, 150, 54, 38, 55, 44, 32, 31, 151];
@@ -57,7 +57,11 @@ function drawLog() {
 function row(message) {
   if (!rows.has(message)) rows.set(message, cells(message));
   const attributes = { "data-message": message.key, class: message.reject && "reject" };
-  return h("tr", item(message.key, message.key === state.message?.key, attributes), rows.get(message));
+  return h(
+    "tr",
+    item(message.key, message.key === state.message?.key, attributes),
+    rows.get(message),
+  );
 }
 
 function cells(message) {

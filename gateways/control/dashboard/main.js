@@ -46,7 +46,13 @@ async function poll() {
 
 async function refresh() {
   const { symbol, find, table, view: last } = state;
-  const query = new URLSearchParams({ symbol, find, table, epoch: last?.epoch ?? "", ...logQuery() });
+  const query = new URLSearchParams({
+    symbol,
+    find,
+    table,
+    epoch: last?.epoch ?? "",
+    ...logQuery(),
+  });
   const view = await call("GET", `/dashboard/view?${query}`);
   if (isStale && last) return; // It answers a choice that has since changed.
   state.view = view;

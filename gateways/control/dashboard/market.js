@@ -32,7 +32,9 @@ function change(form, method, path, body) {
 
 function fill(form, values, isForced) {
   // A price that moved under the cursor would lose the selection that is about to be typed over.
-  const hasCursor = Object.keys(values).some((name) => form.elements[name] === document.activeElement);
+  const hasCursor = Object.keys(values).some(
+    (name) => form.elements[name] === document.activeElement,
+  );
   if (!isForced && (hasCursor || edited.has(form) || unanswered)) return;
   for (const [name, value] of Object.entries(values)) form.elements[name].value = value || "";
 }
@@ -79,7 +81,8 @@ onSubmit(bands, () =>
     upper_band: given(bands, "upper_band"),
   }),
 );
-const toggle = (name) => state.view && change(bands, "PATCH", "", { [name]: !state.view.symbol[name] });
+const toggle = (name) =>
+  state.view && change(bands, "PATCH", "", { [name]: !state.view.symbol[name] });
 $("#halt").addEventListener("click", () => toggle("halted"));
 $("#price-test").addEventListener("click", () => toggle("short_sale_test"));
 $("#tick-down").addEventListener("click", () => moveQuote(-1));

@@ -15,8 +15,17 @@ function tile({ comp_id: id, dialect, logged_on: isOn, next_in: nextIn, next_out
   const status = isOn ? "logged on" : "logged out";
   return h(
     "li",
-    { key: id, class: isOn && "on", title: `${id}: ${dialect}, ${status}. Next in ${nextIn}, next out ${nextOut}` },
-    h("div", null, h("span.light", { role: "img", "aria-label": status }, isOn ? "● " : "○ "), h("b", null, id)),
+    {
+      key: id,
+      class: isOn && "on",
+      title: `${id}: ${dialect}, ${status}. Next in ${nextIn}, next out ${nextOut}`,
+    },
+    h(
+      "div",
+      null,
+      h("span.light", { role: "img", "aria-label": status }, isOn ? "● " : "○ "),
+      h("b", null, id),
+    ),
     h("div.soft", null, "in ", h("span", null, nextIn), " out ", h("span", null, nextOut)),
   );
 }

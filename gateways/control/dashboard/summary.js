@@ -62,7 +62,11 @@ function drawSymbol(symbol, feed) {
 function change({ last_sale: last, prior_close: close }) {
   if (!last || !close) return null;
   const difference = parsePrice(last) - parsePrice(close);
-  return h("small.soft", null, ` ${difference < 0 ? "−" : "+"}${formatPrice(Math.abs(difference))}`);
+  return h(
+    "small.soft",
+    null,
+    ` ${difference < 0 ? "−" : "+"}${formatPrice(Math.abs(difference))}`,
+  );
 }
 
 $("#pause-feed").addEventListener("click", () =>

@@ -10,7 +10,11 @@ const form = $("#ticket");
 const { side, quantity, price, words } = form.elements;
 let symbol = null;
 
-const givenWords = () => words.value.toLowerCase().split(/[\s,]+(?!\d{3})|\s+/).filter(Boolean);
+const givenWords = () =>
+  words.value
+    .toLowerCase()
+    .split(/[\s,]+(?!\d{3})|\s+/)
+    .filter(Boolean);
 
 export function startOrder(chosenSide) {
   side.value = chosenSide;
@@ -28,7 +32,11 @@ export function setLimit(limit) {
 function drawTicket() {
   const given = givenWords();
   const toggle = (word) =>
-    h("button", { type: "button", value: word, "aria-pressed": String(given.includes(word)) }, word);
+    h(
+      "button",
+      { type: "button", value: word, "aria-pressed": String(given.includes(word)) },
+      word,
+    );
   draw($("#modifiers"), COMMON.map(toggle));
   draw($("#send"), side.selectedOptions[0].text);
   $("#send").dataset.side = side.value === "buy" ? "buy" : "sell";
@@ -38,7 +46,9 @@ function drawTicket() {
 $("#modifiers").addEventListener("click", ({ target: { value: word } }) => {
   if (!word) return;
   const given = givenWords();
-  words.value = (given.includes(word) ? given.filter((w) => w !== word) : [...given, word]).join(" ");
+  words.value = (given.includes(word) ? given.filter((w) => w !== word) : [...given, word]).join(
+    " ",
+  );
   drawTicket();
 });
 form.addEventListener("input", drawTicket);
@@ -57,7 +67,8 @@ onSubmit(form, () =>
     });
     emit("stale");
     pick(order.order_id);
-    if (order.status === "rejected") throw new Error(`${order.cl_ord_id} ${order.steps.at(-1).text}`);
+    if (order.status === "rejected")
+      throw new Error(`${order.cl_ord_id} ${order.steps.at(-1).text}`);
     const status = order.status === "new" ? "accepted" : order.status;
     return `${order.cl_ord_id} ${status}, ${shares(order.open_quantity)} open`;
   }),

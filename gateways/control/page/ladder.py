@@ -16,7 +16,7 @@ MAX_LEVELS = 30
 """Of each side, from the top."""
 ORDERS_IN_A_CELL = 4
 _TICKS_AROUND_THE_QUOTE = 12
-_TICKS_FILLED_IN = 4
+_TICKS_FILLED_IN = 8
 
 
 class _Side:

@@ -14,6 +14,7 @@ def test_the_dashboard_follows_the_checklist_to_its_verdict(certify, page):
     expect(instruction).to_contain_text("Certifying CLIENT1")
     with closing(Wire(certifying.fix_port)) as wire:
         wire.logon()
+        wire.send("0", f"112={wire.expect('35=1')[112]}")
         expect(page.locator("#checklist .passed")).to_have_attribute("data-check", "logon")
         expect(page.locator("#checklist .running")).to_have_attribute("data-check", "limit")
 
