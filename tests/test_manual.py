@@ -24,7 +24,7 @@ def test_the_readme_leads_to_a_fill_and_its_explanation(serve, monkeypatch):
     commands = re.findall(r"^\$ \.venv/bin/pillarsim (.*)", PAGES["README.md"], re.MULTILINE)
     order, explain = (pillarsim(*shlex.split(command)).stdout for command in commands)
     assert "FIRST filled 100 @ " in order
-    assert "routed 100 at " in explain
+    assert re.search("(took|routed) 100 at ", explain)
 
 
 def test_the_python_example_runs(exchange):

@@ -8,7 +8,8 @@ from gateways.certification.market import Market
 from gateways.certification.progress import Progress
 from gateways.certification.results import CheckFailedError, Instruction, Measure
 from gateways.certification.tagging import check_terms, wanted_order
-from gateways.certification.tap import Heard, Tap, type_name
+from gateways.certification.tap import Heard, Tap
+from gateways.control.naming import type_name
 from gateways.fix.link import State
 from gateways.fix.message import Message, printable
 from gateways.fix.orders import SIDES, symbol_from

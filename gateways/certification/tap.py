@@ -9,8 +9,7 @@ from typing import Literal, NamedTuple
 from msgspec.structs import asdict
 
 from gateways.certification.results import Line, WireField
-from gateways.control.naming import named_fields
-from gateways.control.naming import type_name as type_name
+from gateways.control.naming import named_fields, type_name
 from gateways.fix.dialect import Dialect
 from gateways.fix.message import Message
 from gateways.fix.session import RECEIVED, Session

@@ -6,6 +6,7 @@ from exchange.prices import format_price
 from gateways.cli.options import http_url
 from gateways.cli.server import Server
 from gateways.cli.settings import EXAMPLE_PILLAR_SESSION
+from gateways.fix.chains import BACKGROUND
 from gateways.fix.settings import SessionSettings
 
 _SHOWN = 12
@@ -13,7 +14,7 @@ _SHOWN = 12
 
 def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> str:
     settings, day = server.settings, server.venue.day
-    open_orders = len(day.blotter.tickets)
+    open_orders = sum(ticket.session != BACKGROUND for ticket in day.blotter.tickets.values())
     state = "new" if day.is_new else f"resumed with {open_orders} open orders"
     symbols = [
         f"{each.name} {format_price(each.prior_close)}" if each.prior_close else each.name

@@ -1,7 +1,5 @@
 """The routes under /api/symbols: quotes, bands and the book."""
 
-import re
-
 from fastapi import APIRouter, HTTPException
 
 from exchange.book.book import Book
@@ -20,7 +18,7 @@ from gateways.control.bodies import (
     SymbolPatch,
 )
 from gateways.control.context import Context, Control
-from gateways.feed.ticks import MAX_MARKETS
+from gateways.feed.ticks import MARKET_NAME, MAX_MARKETS
 
 router = APIRouter(prefix="/api/symbols")
 
@@ -50,6 +48,8 @@ async def patch_symbol(control: Context, symbol: str, patch: SymbolPatch) -> Sym
             submit(SetShortSaleTest(book.symbol, patch.short_sale_test))
         if "feed" in given:
             (control.feed.put_on if patch.feed else control.feed.take_off)(book.symbol)
+            if patch.halted:  # Leaving the feed lifts a halt of the feed's own.
+                submit(SetHalt(book.symbol, True))
         if "last_sale" in given:
             submit(SetLastSale(book.symbol, patch.last_sale))
         if given & {"lower_band", "upper_band"}:
@@ -62,7 +62,7 @@ async def patch_symbol(control: Context, symbol: str, patch: SymbolPatch) -> Sym
 @router.put("/{symbol}/quotes/{market}")
 async def put_quote(control: Context, symbol: str, market: str, quote: QuoteBody) -> SymbolAnswer:
     book = control.book(symbol)
-    if not re.fullmatch(r"[A-Z][A-Z0-9]{0,15}", market):
+    if not MARKET_NAME.fullmatch(market):
         raise HTTPException(422, "a market's name is 1 to 16 capital letters, such as ARCA")
     markets = markets_of(book)
     if book.symbol in control.feed.taken_off and len({*markets, market}) > MAX_MARKETS:

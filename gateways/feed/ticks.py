@@ -1,9 +1,12 @@
 """What every source of quotes produces."""
 
+import re
+
 from msgspec import Struct
 
 from exchange.commands import AwayQuote, SetBands, SetHalt
 
+MARKET_NAME = re.compile(r"[A-Z]{1,16}")
 DEFAULT_MARKET = "AWAY"
 """The market of a quote whose source names none."""
 

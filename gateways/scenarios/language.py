@@ -10,6 +10,7 @@ from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShor
 from exchange.prices import Price, check_market_price, parse_price
 from exchange.rules.rulebooks import RULEBOOKS
 from gateways.clock import parse_time_of_day
+from gateways.feed.ticks import DEFAULT_MARKET, MARKET_NAME
 from gateways.order_words import SIDES, parse_order, parse_quantity, split_words
 from gateways.scenarios.outcomes import check_outcome
 from gateways.scenarios.steps import (
@@ -147,8 +148,8 @@ class _Reader:
         return SetClock(parse_time_of_day(_only(words, "write it like 'clock 09:30'")))
 
     def _away(self, words: list[str]) -> AwayQuote:
-        market = "AWAY"
-        if words and re.fullmatch(r"[A-Za-z]{1,16}", words[0]) and words[0].lower() != "x":
+        market = DEFAULT_MARKET
+        if words and MARKET_NAME.fullmatch(words[0].upper()) and words[0].lower() != "x":
             market, words = words[0].upper(), words[1:]
         sides = " ".join(words).lower().split("x")
         if len(sides) != 2:

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from exchange.prices import Price
 from gateways.feed.formats.numbers import read_size
 from gateways.feed.formats.rows import Row
+from gateways.feed.ticks import MARKET_NAME
 from gateways.textfiles import quoted
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 Fields = dict[str, str]
 
-_MARKET = re.compile(r"[A-Z]{1,16}")
 _SYMBOL = re.compile(r"[!-~][ -~]{0,31}")
 
 
@@ -73,7 +73,7 @@ def read_symbol(text: str) -> str:
 
 
 def read_market(text: str) -> str:
-    if not (text.isascii() and _MARKET.fullmatch(text.upper())):
+    if not (text.isascii() and MARKET_NAME.fullmatch(text.upper())):
         raise ValueError(f"market {quoted(text)} is not valid: write 1 to 16 letters, like ARCA")
     return text.upper()
 
