@@ -21,6 +21,8 @@ TYPES = {
 }
 MODIFIERS = {
     "ioc": {59: "3"},
+    "on-open": {59: "2"},
+    "on-close": {59: "7"},
     "routable": {9303: "R"},
     "non-routable": {9303: "N"},
     "hidden": {18: "N"},

@@ -27,7 +27,7 @@ SocketNodelay=Y
 [SESSION]
 BeginString={begin_string}
 SenderCompID={session}
-TargetCompID=XCIS
+TargetCompID={target}
 SocketConnectHost=127.0.0.1
 SocketConnectPort={fix_port}
 DataDictionary={dictionary}
@@ -94,6 +94,7 @@ class QuickFixEngine(fix.Application):
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="A QuickFIX client that certifies itself.")
     parser.add_argument("--session", default="CLIENT1")
+    parser.add_argument("--target", default="XCIS", help="XNYS under an NYSE rulebook")
     parser.add_argument("--dialect", choices=["fix42", "fix44", "pillar"], default="fix42")
     parser.add_argument("--dictionary", help="for pillar, the output of `pillarsim dictionary`")
     parser.add_argument("--password", default="secret", help="for pillar")

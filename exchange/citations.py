@@ -25,6 +25,8 @@ def cite(reason: Reason, rulebook: Rulebook) -> Citation:
     citation = CITATIONS[reason]
     if reason in rulebook.unstated:
         citation = citation._replace(evidence=Evidence.READING)
+    if reason in rulebook.unverified:
+        citation = citation._replace(evidence=Evidence.UNVERIFIED)
     return citation._replace(paragraph=rulebook.paragraphs.get(reason, citation.paragraph))
 
 
@@ -54,6 +56,7 @@ _STEPS_BACK = "its limit of {limit} locks a displayed {sell}, so it steps back o
 _LOCKS_NON_DISPLAYED = "its limit locks only non-displayed interest, which an ALO may do"
 _REMOVES = "Non-Display Remove takes from an ALO that locks it"
 _NOT_AT_LIMIT = "it would be displayed at a price other than its limit"
+_MOST_SHARES = "that price trades the most shares, and of all such is nearest the reference price"
 
 CITATIONS = {
     R.LIMIT_ORDER: _unverified("7.31(a)(2)", "a Limit Order"),
@@ -72,6 +75,10 @@ CITATIONS = {
     R.INSIDE_LIMIT_ORDER: _unverified("7.31(a)(3)", "an Inside Limit Order"),
     R.PRIMARY_PEG_ORDER: _unverified("7.31(h)(2)", "a Primary Pegged Order"),
     R.MARKET_PEG_ORDER: _unverified("7.31(h)(1)", "a Market Pegged Order"),
+    R.MARKET_ON_OPEN_ORDER: _unverified("7.31(c)", "a Market-on-Open Order"),
+    R.LIMIT_ON_OPEN_ORDER: _unverified("7.31(c)", "a Limit-on-Open Order"),
+    R.MARKET_ON_CLOSE_ORDER: _unverified("7.31(c)", "a Market-on-Close Order"),
+    R.LIMIT_ON_CLOSE_ORDER: _unverified("7.31(c)", "a Limit-on-Close Order"),
     R.UNSUPPORTED: _read("", "not supported"),
     R.INVALID_FIELD: _read("", "invalid field"),
     R.DUPLICATE_ID: _read("", "duplicate ClOrdID"),
@@ -105,10 +112,14 @@ CITATIONS = {
         "7.16(f)(5)", "a short Day ISO must be above the NBB during the price test"
     ),
     R.HALTED: _unverified("7.18", "the symbol is halted"),
-    R.MARKET_CLOSED: _unverified("7.34(a)", "orders are taken from 06:30 to 20:00 in New York"),
+    R.MARKET_CLOSED: _unverified("7.34(a)", "the market is closed"),
     R.SESSION_OVER: _unverified("7.34(b)", "the order's last trading session has ended"),
     R.SESSION_NOT_BEGUN: _read("7.34(b)", "an IOC order or an ISO cannot wait for its session"),
     R.CORE_ONLY: _unverified("7.34(c)", "Market and Pegged Orders are for the core session only"),
+    R.NO_SUCH_SESSION: _unverified("7.34(a)", "the symbol does not trade in that session"),
+    R.NOT_AT_THIS_VENUE: _unverified("7.31", "not offered on this market"),
+    R.NOT_FOR_PARTICIPANT: _unverified("7.31", "not offered to this participant"),
+    R.ALREADY_OPEN: _unverified("7.31(c)", "the symbol is open, and no halt awaits a reopening"),
     R.AT_LIMIT: _unverified("7.31(a)(2)", "that is its limit"),
     R.AT_BAND: _filed("7.11(a)(5)", "it may not go beyond the {upper} price band"),
     R.SLIDES: _filed("7.31(e)(1)(A)(ii)(a)", _SLIDES),
@@ -163,6 +174,7 @@ CITATIONS = {
     ),
     R.WAITS_FOR_SESSION: _unverified("7.34(b)", "its first trading session has not begun"),
     R.WAITS_FOR_RESUMPTION: _read("7.18", "the symbol is halted"),
+    R.WAITS_FOR_AUCTION: _unverified("7.31(c)", "it trades only in its auction"),
     R.TAKES: _unverified("7.37(a)", "an Aggressing Order trades at the resting order's price"),
     R.ISO_TAKES: _filed(
         "7.31(e)(3)", "an arriving ISO trades to its limit, whatever is quoted away"
@@ -176,6 +188,13 @@ CITATIONS = {
     R.NON_DISPLAYED_REMOVES: _filed("7.31(d)(2)(B)", _REMOVES),
     R.NON_ROUTABLE_REMOVES: _filed("7.31(e)(1)(C)", _REMOVES),
     R.MPL_REMOVES: _filed("7.31(d)(3)(F)", "an MPL with Non-Display Remove is the taker"),
+    R.OPENING_AUCTION: _unverified("7.35A", _MOST_SHARES),
+    R.REOPENING_AUCTION: _unverified("7.35A", _MOST_SHARES),
+    R.CLOSING_AUCTION: _unverified("7.35B", _MOST_SHARES),
+    R.SETTER_PRIORITY: _unverified("7.36(h)", "the order that alone set the best price goes first"),
+    R.ON_PARITY: _unverified("7.37(b)(2)", "the participants at a price get a round lot each turn"),
+    R.REMOVES_BY_RANK: _filed("7.37(b)(10)", "Non-Display Remove goes by ranking, not on parity"),
+    R.ALO_IN_AUCTION: _filed("7.31(e)(2)(G)", "the ALO designation is ignored in an auction"),
     R.WOULD_TRADE_THROUGH: _filed("7.31(e)(1)(A)", "that would trade through the away quote"),
     R.ALO_NOT_IMPROVED: _filed(
         "7.31(e)(2)(A)", "the ALO only locks that price, and takes only where its limit crosses"
@@ -208,6 +227,7 @@ CITATIONS = {
     R.AWAY_RETURNS: _unverified("7.37(b)", "the away market did not fill them"),
     R.REQUESTED: _unverified("7.31", "its owner asked for that"),
     R.IOC_REMAINDER: _unverified("7.31(b)(2)", "an IOC order does not rest"),
+    R.AUCTION_REMAINDER: _unverified("7.31(c)", "its auction has been held"),
     R.CANCEL_IF_REPRICED: _filed("7.31(e)(1)(A)(i)", _NOT_AT_LIMIT),
     R.ALO_CANCEL_IF_REPRICED: _filed("7.31(e)(2)", _NOT_AT_LIMIT),
     R.DAY_ISO_ALO_CANCEL_IF_REPRICED: _filed("7.31(e)(3)(D)", _NOT_AT_LIMIT),

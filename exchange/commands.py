@@ -5,7 +5,7 @@ The sequencer numbers each command. An order's id is the number of the command t
 
 from msgspec import Struct
 
-from exchange.orders import Listing, Phase, Terms
+from exchange.orders import Auction, Listing, Phase, Terms
 from exchange.prices import Price
 from exchange.reasons import Reason
 
@@ -48,6 +48,7 @@ class Bust(_Command, frozen=True):
     taker_id: int
     provider_id: int | None
     away_market: str | None
+    auction: Auction | None = None
 
 
 class Replace(_Command, frozen=True):
@@ -107,6 +108,13 @@ class SetShortSaleTest(_Command, frozen=True):
     on: bool
 
 
+class RunAuction(_Command, frozen=True):
+    """Opens, reopens or closes one symbol ahead of the clock, if that is its next auction."""
+
+    symbol: str
+    auction: Auction
+
+
 class SetPhase(_Command, frozen=True):
     """The clock has reached another part of the day, for every symbol."""
 
@@ -131,5 +139,6 @@ BookCommand = (
     | SetLastSale
     | SetHalt
     | SetShortSaleTest
+    | RunAuction
 )
 Command = NewOrder | RefusedOrder | Bust | BookCommand | SetPhase | Configure

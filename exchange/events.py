@@ -5,7 +5,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from exchange.away.quotes import Quotes
-from exchange.orders import Priority, Side, Terms
+from exchange.orders import Auction, Priority, Side, Terms
 from exchange.prices import Price
 from exchange.reasons import Reason
 
@@ -69,13 +69,22 @@ class MidpointMoved(_Event, frozen=True):
 
 
 class Traded(_OrderEvent, frozen=True):
-    """`order_id` is the taker."""
+    """`order_id` is the taker. An auction has none, and there it is the buyer."""
 
     provider_id: int
     deal_id: int
     quantity: int
     price: Price
     provider_priority: Priority
+    auction: Auction | None = None
+
+
+class Allocated(_OrderEvent, frozen=True):
+    """Why a resting order gets these shares of an aggressor, or of an auction. Trades follow."""
+
+    contra_id: int | None
+    quantity: int
+    participant: str
 
 
 class PassedOver(_OrderEvent, frozen=True):
@@ -108,6 +117,7 @@ class Busted(_OrderEvent, frozen=True):
     price: Price
     took: bool
     away_market: str | None
+    auction: Auction | None = None
 
 
 class Returned(_OrderEvent, frozen=True):
@@ -158,6 +168,7 @@ OrderEvent = (
     | Priced
     | Replenished
     | Traded
+    | Allocated
     | PassedOver
     | Routed
     | AwayFilled

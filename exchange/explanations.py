@@ -11,7 +11,7 @@ from exchange.away.quotes import Quotes
 from exchange.book.book import Book
 from exchange.book.order import Order, Place
 from exchange.citations import Evidence, cite
-from exchange.orders import Side, Terms
+from exchange.orders import BOOK, DMM, Side, Terms
 from exchange.prices import Price, format_price
 from exchange.reasons import Reason
 from exchange.rules.matching import blocked, judge, price_of
@@ -83,8 +83,12 @@ class Narrator:
         if event.order_id == self.order_id:
             return self._own(event)
         other = self._name_of
+        if isinstance(event, e.Allocated) and event.contra_id == self.order_id:
+            return f"met {other(event.order_id)} for {_allocation(event)}, because"
         if isinstance(event, e.Traded) and event.provider_id == self.order_id:
             self._open -= event.quantity
+            if event.auction is not None:
+                return f"sold {_lot(event)} in the {event.auction} auction, because"
             return f"provided {_lot(event)} to {other(event.order_id)}, because"
         if isinstance(event, e.PassedOver) and event.contra_id == self.order_id:
             return f"did not trade with the arriving {other(event.order_id)}, because"
@@ -113,8 +117,12 @@ class Narrator:
                 return f"{shares}{_prices(event.working, event.display)}, because"
             case e.Replenished():
                 return f"replenished with {event.quantity} from reserve, because"
+            case e.Allocated():
+                return f"got {_allocation(event)}, because"
             case e.Traded():
                 self._open -= event.quantity
+                if event.auction is not None:
+                    return f"bought {_lot(event)} in the {event.auction} auction, because"
                 return f"took {_lot(event)} from {self._name_of(event.provider_id)}, because"
             case e.PassedOver():
                 contra = self._name_of(event.contra_id)
@@ -170,6 +178,14 @@ def _why_not(book: Book, place: Place, contra: Place) -> Reason:
 
 def _lot(event: e.Traded | e.Routed | e.AwayFilled | e.Busted | e.Decremented) -> str:
     return f"{event.quantity} at {format_price(event.price)}"
+
+
+def _allocation(event: e.Allocated) -> str:
+    shares = f"{event.quantity} shares"
+    if event.reason is Reason.ON_PARITY:
+        who = {BOOK: "the Book", DMM: "the DMM"}.get(event.participant, event.participant)
+        return f"{shares} on {who}'s turn of the wheel"
+    return f"{shares} by setter priority" if event.reason is Reason.SETTER_PRIORITY else shares
 
 
 def _prices(working: Price | None, display: Price | None) -> str:

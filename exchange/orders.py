@@ -7,6 +7,12 @@ from msgspec import Struct
 from exchange.prices import Price
 
 MAX_QUANTITY = 5_000_000
+MAX_AUCTION_QUANTITY = 25_000_000
+
+BOOK = ""
+DMM = "DMM"
+FLOOR_BROKER = "floor broker "
+"""The participants in NYSE's parity. A floor broker is this, and then its name."""
 
 
 class Side(StrEnum):
@@ -33,6 +39,12 @@ class Phase(IntEnum):
     EARLY = 2
     CORE = 3
     LATE = 4
+
+
+class Auction(StrEnum):
+    OPENING = "opening"
+    REOPENING = "reopening"
+    CLOSING = "closing"
 
 
 class SelfTrade(StrEnum):
@@ -84,6 +96,9 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
     mpid: str = ""
     sub_id: str | None = ""
     """With `mpid`, who counts as "self". None is any sub-id of the MPID."""
+    auction: Auction | None = None
+    """The opening or the closing one, for an order that joins nothing else."""
+    participant: str = BOOK
 
 
 class Listing(Struct, frozen=True):
@@ -92,3 +107,5 @@ class Listing(Struct, frozen=True):
     symbol: str
     round_lot: int = 100
     prior_close: Price | None = None
+    is_tape_a: bool = True
+    """Whether NYSE lists it."""

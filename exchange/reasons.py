@@ -22,6 +22,10 @@ class Reason(StrEnum):
     INSIDE_LIMIT_ORDER = auto()
     PRIMARY_PEG_ORDER = auto()
     MARKET_PEG_ORDER = auto()
+    MARKET_ON_OPEN_ORDER = auto()
+    LIMIT_ON_OPEN_ORDER = auto()
+    MARKET_ON_CLOSE_ORDER = auto()
+    LIMIT_ON_CLOSE_ORDER = auto()
 
     # Rejected
     UNSUPPORTED = auto()
@@ -55,6 +59,10 @@ class Reason(StrEnum):
     SESSION_OVER = auto()
     SESSION_NOT_BEGUN = auto()
     CORE_ONLY = auto()
+    NO_SUCH_SESSION = auto()
+    NOT_AT_THIS_VENUE = auto()
+    NOT_FOR_PARTICIPANT = auto()
+    ALREADY_OPEN = auto()
 
     # Priced
     AT_LIMIT = auto()
@@ -91,6 +99,7 @@ class Reason(StrEnum):
     SHORT_SALE_PRICE = auto()
     WAITS_FOR_SESSION = auto()
     WAITS_FOR_RESUMPTION = auto()
+    WAITS_FOR_AUCTION = auto()
 
     # Traded
     TAKES = auto()
@@ -102,6 +111,15 @@ class Reason(StrEnum):
     NON_DISPLAYED_REMOVES = auto()
     NON_ROUTABLE_REMOVES = auto()
     MPL_REMOVES = auto()
+    OPENING_AUCTION = auto()
+    REOPENING_AUCTION = auto()
+    CLOSING_AUCTION = auto()
+
+    # Allocated
+    SETTER_PRIORITY = auto()
+    ON_PARITY = auto()
+    REMOVES_BY_RANK = auto()
+    ALO_IN_AUCTION = auto()
 
     # Passed over
     WOULD_TRADE_THROUGH = auto()
@@ -124,6 +142,7 @@ class Reason(StrEnum):
     # Cancelled or changed
     REQUESTED = auto()
     IOC_REMAINDER = auto()
+    AUCTION_REMAINDER = auto()
     CANCEL_IF_REPRICED = auto()
     ALO_CANCEL_IF_REPRICED = auto()
     DAY_ISO_ALO_CANCEL_IF_REPRICED = auto()

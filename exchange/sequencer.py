@@ -17,6 +17,7 @@ from exchange.commands import (
     RefusedOrder,
     Replace,
     RouteAnswer,
+    RunAuction,
     SetAwayQuotes,
     SetBands,
     SetHalt,
@@ -25,12 +26,13 @@ from exchange.commands import (
     SetShortSaleTest,
 )
 from exchange.events import Busted, Event, Rejected
-from exchange.orders import Listing
+from exchange.orders import Auction, Listing, Phase
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
-from exchange.rules import amending, arrival, halts, sessions
+from exchange.rules import amending, arrival, auctions, halts, sessions
 from exchange.rules.rulebooks import RULEBOOKS, Rulebook
 from exchange.rules.settling import settle
+from exchange.rules.timing import phase_of
 
 
 class Sequencer:
@@ -58,9 +60,9 @@ class Sequencer:
             case Bust():
                 self._bust(command)
             case SetPhase(phase):
-                self.tape.phase = phase
+                was, self.tape.phase = self.tape.phase, phase
                 for book in self.books.values():
-                    sessions.begin_phase(book)
+                    sessions.follow_clock(book, phase_of(book, was))
             case Configure(rulebook, listings):
                 self._configure(RULEBOOKS[rulebook], listings)
             case _:
@@ -98,12 +100,25 @@ class Sequencer:
             case SetShortSaleTest(_, on) if on != book.sells.short_sale_test:
                 book.sells.short_sale_test = on
                 book.apply_price_test(book.orders.values())
+            case RunAuction(_, auction) if not auctions.why_not_now(book, auction):
+                if auction is Auction.REOPENING:
+                    halts.resume(book)
+                else:
+                    opens = auction is Auction.OPENING
+                    sessions.begin_phase(book, Phase.CORE if opens else Phase.CLOSED)
 
     def _bust(self, bust: Bust) -> None:
         book = self.books.get(bust.symbol)
         for order_id, took in ((bust.taker_id, True), (bust.provider_id, False)):
             if order_id is not None:
-                trade = bust.deal_id, bust.quantity, bust.price, took, bust.away_market
+                trade = (
+                    bust.deal_id,
+                    bust.quantity,
+                    bust.price,
+                    took,
+                    bust.away_market,
+                    bust.auction,
+                )
                 self.tape.events.append(Busted(Reason.BUSTED, Quotes(), order_id, *trade))
                 if book is not None and order_id in book.orders:
                     amending.unfill(book.orders[order_id], bust.quantity)
@@ -113,6 +128,8 @@ class Sequencer:
         books = {}
         for listing in listings:
             book = self.books.get(listing.symbol) or Book(listing, rulebook, self.tape)
+            was = phase_of(book, self.tape.phase) if listing.symbol in self.books else book.phase
             book.configure(listing, rulebook)
+            sessions.follow_clock(book, was)
             books[listing.symbol] = book
         self.books = books

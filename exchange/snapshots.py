@@ -10,8 +10,10 @@ from msgspec import Struct
 
 from exchange.away.quotes import Quotes
 from exchange.book.book import Book, Route
+from exchange.book.levels import Key
 from exchange.book.order import Order, Place, Replacement
 from exchange.book.side import BookSide
+from exchange.book.wheels import Wheels
 from exchange.events import Part
 from exchange.orders import Listing, Phase, Terms
 from exchange.prices import Price
@@ -32,6 +34,7 @@ class PlaceState(_State, frozen=True):
     time: tuple[int, int, int | None]
     in_group: bool
     """Then its price is the group's, so a move of the midpoint does not outdate this record."""
+    setter_since: int | None
 
 
 class OrderState(_State, frozen=True):
@@ -53,6 +56,8 @@ class SideState(_State, frozen=True):
     band: Price
     priced_midpoint: Price | None
     group: tuple[Price | None, int, int | None]
+    wheels: list[tuple[Key, list[str], str]]
+    """Each that has several participants: those in their order, and the pointer."""
 
 
 class BookState(_State, frozen=True):
@@ -66,6 +71,8 @@ class BookState(_State, frozen=True):
     reprice_everything: bool
     halted: bool
     short_sale_test: bool
+    phase: Phase
+    halts: int
 
 
 class SequencerState(_State, frozen=True):
@@ -77,7 +84,15 @@ class SequencerState(_State, frozen=True):
 
 def order_state(order: Order) -> OrderState:
     places = [
-        PlaceState(p.part, p.quantity, p.working, p.display, p.own_time(), p.group is not None)
+        PlaceState(
+            p.part,
+            p.quantity,
+            p.working,
+            p.display,
+            p.own_time(),
+            p.group is not None,
+            p.setter_since,
+        )
         for p in order.places
     ]
     return OrderState(
@@ -107,6 +122,8 @@ def book_state(book: Book) -> BookState:
         book.reprice_everything,
         book.halted,
         book.sells.short_sale_test,
+        book.phase,
+        book.halts,
     )
 
 
@@ -117,11 +134,13 @@ def sequencer_state(sequencer: Sequencer) -> SequencerState:
 
 def _side_state(side: BookSide) -> SideState:
     group = side.levels.group
+    shared = side.wheels.shared if side.wheels else {}
     return SideState(
         dict(side.away.by_market),
         side.band,
         side.priced_midpoint,
         (group.working, group.step, group.woke_from),
+        [(key, list(wheel.seats), wheel.pointer) for key, wheel in shared.items()],
     )
 
 
@@ -153,6 +172,7 @@ def _restore_order(book: Book, state: OrderState) -> list[tuple[Place, bool]]:
         place = Place(order, saved.quantity, 0, saved.part)
         place.set_prices(saved.working, saved.display)
         place.set_time(*saved.time)
+        place.setter_since = saved.setter_since
         order.places.append(place)
     return [
         (place, saved.in_group) for place, saved in zip(order.places, state.places, strict=True)
@@ -165,10 +185,15 @@ def _restore_book(book: Book, state: BookState) -> None:
     book.step, book.tickets = state.step, state.tickets
     book.reprice_everything = state.reprice_everything
     book.halted, book.sells.short_sale_test = state.halted, state.short_sale_test
+    book.phase, book.halts = state.phase, state.halts
     for side, saved in zip(book.sides, state.sides, strict=True):
         for market, (price, size) in saved.away.items():
             side.away.update(market, price, size)
         side.band, side.priced_midpoint = saved.band, saved.priced_midpoint
         group = side.levels.group
         group.working, group.step, group.woke_from = saved.group
+        if side.wheels is not None:  # Only now is the group at its price.
+            side.wheels = Wheels(side.levels)
+            for wheel in saved.wheels:
+                side.wheels.arrange(*wheel)
     book.take_peg_references()

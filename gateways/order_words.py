@@ -1,15 +1,26 @@
 """An order in words, as in `buy 100 IBM @ 10.05 mpl alo`. Letter case does not matter."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from exchange.orders import OrderType, Phase, SelfTrade, Side, Terms
+from exchange.orders import (
+    BOOK,
+    DMM,
+    FLOOR_BROKER,
+    Auction,
+    OrderType,
+    Phase,
+    SelfTrade,
+    Side,
+    Terms,
+)
 from exchange.prices import parse_price
 from gateways.spelling import unknown
 from gateways.textfiles import quoted
 
 SIDES = {side.value: side for side in Side}
+BROKER_NAME = r"[A-Za-z0-9]{1,16}"
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "ioc": {"ioc": True},
@@ -27,6 +38,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "inside-limit": {"type": OrderType.INSIDE_LIMIT},
     "primary-peg": {"type": OrderType.PRIMARY_PEG},
     "market-peg": {"type": OrderType.MARKET_PEG},
+    "on-open": {"auction": Auction.OPENING},
+    "on-close": {"auction": Auction.CLOSING},
     "min-fill": {"minimum_each": True},
     "proactive": {"proactive": True},
     "stp-newest": {"self_trade": SelfTrade.CANCEL_NEWEST},
@@ -101,7 +114,17 @@ def modifier_words(terms: Terms) -> list[str]:
 
 
 def _is_word(word: str) -> bool:
-    return word.lower() in _FLAGS or word.lower() in _VALUES
+    return word.lower() in (*_FLAGS, *_VALUES, "as")
+
+
+def _participant(words: Iterator[str]) -> str:
+    kind = next(words, "").lower()
+    if kind in ("book", "dmm"):
+        return DMM if kind == "dmm" else BOOK
+    name = next(words, "")
+    if kind != "broker" or not re.fullmatch(BROKER_NAME, name):
+        raise ValueError("write 'as dmm', or 'as broker NAME' with 1 to 16 letters or digits")
+    return FLOOR_BROKER + name.upper()
 
 
 def _modifiers(words: list[str]) -> dict[str, Any]:
@@ -116,10 +139,12 @@ def _modifiers(words: list[str]) -> dict[str, Any]:
             if value is None:
                 raise ValueError(f"{quoted(word)} needs a value after it")
             found = {name: parse(value)}
+        elif word.lower() == "as":
+            found = {"participant": _participant(remaining)}
         elif word[0].isdigit():
             raise ValueError(f"put '@' before the price {quoted(word)}")
         else:
-            raise ValueError(unknown("word", word, [*_FLAGS, *_VALUES]))
+            raise ValueError(unknown("word", word, [*_FLAGS, *_VALUES, "as"]))
         if any(fields.get(name, value) != value for name, value in found.items()):
             raise ValueError(f"{quoted(word)} contradicts an earlier word of the order")
         fields |= found

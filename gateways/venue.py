@@ -171,10 +171,13 @@ class Venue:
                 callback()
 
     def _on_disconnect(self, session: Session) -> None:
-        if session.options.cancel_on_disconnect:
-            self.cancel_all(
-                lambda ticket, _: ticket.session == session.comp_id, Reason.CANCEL_ON_DISCONNECT
-            )
+        level = session.options.cancel_on_disconnect
+
+        def is_chosen(ticket: Ticket, terms: Terms) -> bool:
+            return ticket.session == session.comp_id and (level == 2 or terms.auction is None)
+
+        if level:
+            self.cancel_all(is_chosen, Reason.CANCEL_ON_DISCONNECT)
 
     def _open_day(self, number: int) -> None:
         self._day_number = number

@@ -37,17 +37,16 @@ def values(field: Field) -> str:
 
 
 def fields(dialect: Dialect) -> Iterator[Row]:
-    yield "Tag", "Name", "Type", "Length", "Values", "National takes", "R-code"
+    yield "Tag", "Name", "Type", "Length", "Values", "National takes", "NYSE takes", "R-code"
     for tag, field in sorted(dialect.fields.items()):
-        taken = field.markets.get("XCIS")
-        national = "" if taken is None else " ".join(taken) or "none"
+        taken = map(field.markets.get, ("XCIS", "XNYS"))
         yield (
             tag,
             field.name,
             field.type,
             field.length or "",
             values(field),
-            national,
+            *("" if each is None else " ".join(each) or "none" for each in taken),
             field.code or "",
         )
 

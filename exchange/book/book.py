@@ -6,11 +6,12 @@ from typing import NamedTuple
 from exchange.away.quotes import Quotes
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
+from exchange.book.wheels import Wheels
 from exchange.events import Event, Part, Priced
 from exchange.orders import Listing, Phase, Side
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
-from exchange.rules.rulebooks import Rulebook
+from exchange.rules.rulebooks import Allocation, Rulebook
 
 
 class Tape:
@@ -54,7 +55,10 @@ class Book:
         self.routes: dict[int, Route] = {}
         self.quotes = Quotes()
         self.last_sale: Price | None = None
+        self.phase = Phase.CORE
+        """The clock's, where the symbol has that session and no auction has come early."""
         self.halted = False
+        self.halts = 0
         self.step = 0
         self.tickets = 0
         self.drawn_down: dict[Order, None] = {}
@@ -64,6 +68,13 @@ class Book:
         self.reprice_everything |= (listing, rulebook) != (self.listing, self.rulebook)
         self.listing, self.rulebook = listing, rulebook
         self.round_lot = self.buys.away.round_lot = self.sells.away.round_lot = listing.round_lot
+        for side in self.sides:
+            on_parity = rulebook.allocation is Allocation.PARITY
+            side.wheels = (side.wheels or Wheels(side.levels)) if on_parity else None
+
+    @property
+    def has_auctions(self) -> bool:
+        return self.rulebook.lists_tape_a and self.listing.is_tape_a
 
     def side(self, side: Side) -> BookSide:
         return self.buys if side is Side.BUY else self.sells
@@ -165,7 +176,7 @@ class Book:
         self.close_shares(order, quantity)
 
     def reduce(self, order: Order, quantity: int) -> None:
-        """Make an order smaller without a trade. It keeps its working time."""
+        """Take shares from wherever an order has them. It keeps its working time."""
         parked = min(quantity, order.parked)
         order.parked -= parked
         left = quantity - parked

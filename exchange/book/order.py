@@ -86,7 +86,7 @@ class Order:
         self.routed_price: Price = UNBOUNDED
         """An order that works one price at a time goes no further until its routes are answered."""
         self.parked = 0
-        """Shares that wait off the book, for their session or for a halt to end."""
+        """Shares that wait off the book, for their session, their auction or a halt to end."""
         self.arriving: Place | None = None
         """Shares in their step of arrival, which are not on the book yet."""
         self.places: list[Place] = []
@@ -116,6 +116,7 @@ class Place:
         "part",
         "priority",
         "quantity",
+        "setter_since",
         "ticket",
     )
 
@@ -130,6 +131,8 @@ class Place:
         self.ticket = 0
         self._woke_from: int | None = None
         self.group: MidpointGroup | None = None
+        self.setter_since: int | None = None
+        """If it has setter priority, the book's count of halts then: the next one ends it."""
 
     @property
     def working(self) -> Price | None:
@@ -152,6 +155,8 @@ class Place:
         return None if group.woke_from is None else max(self._step, group.woke_from)
 
     def set_prices(self, working: Price | None, display: Price | None) -> None:
+        if display != self.display:
+            self.setter_since = None
         self._working, self.display = working, display
         if display is not None and display == working:
             self.priority = Priority.DISPLAYED

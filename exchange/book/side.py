@@ -7,6 +7,7 @@ from exchange.book.display import Display
 from exchange.book.levels import Levels
 from exchange.book.midpoint import by_limit
 from exchange.book.order import Kind, Order, Place
+from exchange.book.wheels import Wheels
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
 
@@ -36,6 +37,7 @@ class BookSide:
         "short_sale_test",
         "sign",
         "stale",
+        "wheels",
     )
     contra: BookSide
 
@@ -45,6 +47,8 @@ class BookSide:
         self.display = Display()
         self.pegged = Display()
         """The part of `display` that is Primary Pegs."""
+        self.wheels: Wheels | None = None
+        """Only under parity."""
 
         self.away = AwayOffers(round_lot)
         self.pbo: Price = UNBOUNDED
@@ -78,7 +82,13 @@ class BookSide:
         self.minimums += order.terms.minimum is not None
         if in_group:
             self.levels.group.add(place)
-            return
+        else:
+            self._queue(place)
+        if self.wheels is not None:
+            self.wheels.add(place)
+
+    def _queue(self, place: Place) -> None:
+        order = place.order
         self.levels.append(place)
         self._show(place, place.quantity)
         if order.kind is Kind.MPL:
@@ -87,6 +97,8 @@ class BookSide:
             self.held[place] = None
 
     def remove(self, place: Place) -> None:
+        if self.wheels is not None:
+            self.wheels.remove(place)
         if place.order.kind is Kind.MPL and place.group is None:
             self.mpl_off_midpoint.remove(place)
         self.held.pop(place, None)
@@ -96,6 +108,11 @@ class BookSide:
         self._show(place, -place.quantity)
         if self.levels.remove(place) and place.priority is Priority.DISPLAYED:
             self.contra.stale = True  # An ALO may have stepped back from this price.
+
+    def move_group(self, working: Price | None, step: int) -> None:
+        if self.wheels is not None:
+            self.wheels.move_group(self.levels.group, working)
+        self.levels.group.move(working, step)
 
     def resize(self, place: Place, change: int) -> None:
         place.quantity += change

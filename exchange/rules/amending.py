@@ -39,7 +39,7 @@ def replace(book: Book, order_id: int, new: Replacement) -> None:
     order = _amendable(book, order_id, is_replace=True)
     if order is None:
         return
-    if book.halted:
+    if book.halted and not book.has_auctions:
         _cancel(book, order, Reason.REPLACED_IN_HALT)
     elif order.ending is not None:
         _refuse(book, order_id, Refusal(Reason.TOO_LATE), is_replace=True)

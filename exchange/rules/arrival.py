@@ -7,10 +7,12 @@ from exchange.orders import Terms
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules import entry, pricing
+from exchange.rules.allocation import claim_setter_priority
 from exchange.rules.cancelling import apply_cancel_instructions, end, end_if_below_minimum
 from exchange.rules.limits import is_restricted, limit_of
 from exchange.rules.protection import collared_limit
 from exchange.rules.reserve import replenish, replenish_all
+from exchange.rules.timing import why_it_waits
 from exchange.rules.trading import sweep
 
 
@@ -24,7 +26,7 @@ def enter(book: Book, order_id: int, terms: Terms) -> None:
 
 def accept(book: Book, order: Order, replaces: int | None = None) -> None:
     book.orders[order.id] = order
-    if book.tape.phase < order.terms.first_session:
+    if why_it_waits(book, order.terms):
         _acknowledge(book, order, None, None, replaces)
         park(book, order, order.open)
         return
@@ -38,7 +40,7 @@ def accept(book: Book, order: Order, replaces: int | None = None) -> None:
 
 def arrive(book: Book, order: Order, quantity: int) -> None:
     """Handle shares of an open order as an arrival: returned ones, or those that were parked."""
-    if book.halted or book.tape.phase < order.terms.first_session:
+    if why_it_waits(book, order.terms):
         park(book, order, quantity)
     else:
         _aggress(book, *_price(book, order, quantity))
@@ -46,8 +48,8 @@ def arrive(book: Book, order: Order, quantity: int) -> None:
 
 def park(book: Book, order: Order, quantity: int) -> None:
     order.parked += quantity
-    early = book.tape.phase < order.terms.first_session
-    reason = Reason.WAITS_FOR_SESSION if early else Reason.WAITS_FOR_RESUMPTION
+    reason = why_it_waits(book, order.terms)
+    assert reason is not None
     book.emit(Priced(reason, book.quotes, order.id, Part.WHOLE, quantity, None, None))
 
 
@@ -86,6 +88,8 @@ def _aggress(book: Book, place: Place, reason: Reason) -> None:
         _rest(book, place, reason)
     order.arriving = None
     placed = [place, *replenish(book, order, is_first=True)] if order.terms.show else [place]
+    if placed[-1] in order.places:
+        claim_setter_priority(book, placed[-1])
     apply_cancel_instructions(book, placed + replenish_all(book), arriving=True)
 
 

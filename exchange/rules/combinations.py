@@ -9,6 +9,7 @@ _CANCEL = "cancel if repriced"
 _MINIMUM = "Minimum Trade Size"
 _PROACTIVE = "Proactive if Locked/Crossed"
 _NO_MIDPOINT = "No Midpoint Execution"
+_AUCTION = "on-open or on-close"
 _LIMIT_ONLY = ("IOC", "ALO", "ISO", "non-displayed", _NDR, _CANCEL, _MINIMUM)
 _DOES_NOT_ROUTE = (
     "non-routable",
@@ -37,6 +38,8 @@ _EXCLUSIONS = (
     ("Inside Limit", (*_LIMIT_ONLY, "non-routable"), Reason.INVALID_COMBINATION),
     ("Primary Peg", _LIMIT_ONLY, Reason.INVALID_COMBINATION),
     ("Market Peg", _LIMIT_ONLY, Reason.INVALID_COMBINATION),
+    (_AUCTION, (*_LIMIT_ONLY, "reserve", "routable", _PROACTIVE), Reason.INVALID_COMBINATION),
+    (_AUCTION, ("MPL", "Inside Limit", "Primary Peg", "Market Peg"), Reason.INVALID_COMBINATION),
 )
 
 
@@ -92,5 +95,6 @@ def _features(terms: Terms) -> set[str]:
         _NO_MIDPOINT: terms.no_midpoint,
         _MINIMUM: terms.minimum is not None,
         _PROACTIVE: terms.proactive,
+        _AUCTION: terms.auction is not None,
     }
     return {feature for feature, is_present in present.items() if is_present}

@@ -1,13 +1,24 @@
 """Which orders are accepted, and as what."""
 
 from exchange.book.book import Book
-from exchange.orders import MAX_QUANTITY, OrderType, Phase, Side, Terms
+from exchange.orders import (
+    DMM,
+    FLOOR_BROKER,
+    MAX_AUCTION_QUANTITY,
+    MAX_QUANTITY,
+    Auction,
+    OrderType,
+    Phase,
+    Side,
+    Terms,
+)
 from exchange.prices import CENT, MAX_PRICE, UNBOUNDED, format_price, mpv, on_mpv
 from exchange.reasons import Reason, Refusal
 from exchange.rules import protection
 from exchange.rules.combinations import bad_combination
 from exchange.rules.pegs import references_are_locked
 from exchange.rules.rulebooks import Rulebook
+from exchange.rules.timing import CORE_ONLY, bad_time, why_it_waits
 
 _OTHER_TYPES = {
     OrderType.MARKET: Reason.MARKET_ORDER,
@@ -15,22 +26,30 @@ _OTHER_TYPES = {
     OrderType.PRIMARY_PEG: Reason.PRIMARY_PEG_ORDER,
     OrderType.MARKET_PEG: Reason.MARKET_PEG_ORDER,
 }
-_CORE_ONLY = (OrderType.MARKET, OrderType.PRIMARY_PEG, OrderType.MARKET_PEG)
+_AUCTION_ONLY = {
+    (Auction.OPENING, OrderType.MARKET): Reason.MARKET_ON_OPEN_ORDER,
+    (Auction.OPENING, OrderType.LIMIT): Reason.LIMIT_ON_OPEN_ORDER,
+    (Auction.CLOSING, OrderType.MARKET): Reason.MARKET_ON_CLOSE_ORDER,
+    (Auction.CLOSING, OrderType.LIMIT): Reason.LIMIT_ON_CLOSE_ORDER,
+}
 
 
 def refusal(book: Book, terms: Terms) -> Refusal | None:
     return (
         _bad_numbers(terms, book.round_lot)
         or _not_offered(terms, book.rulebook, book.round_lot)
+        or _not_at_this_venue(terms, book)
         or bad_combination(terms, book.rulebook)
-        or _bad_time(terms, book)
+        or bad_time(book, terms)
         or protection.too_far_through(book, terms)
-        or (bad_market(book, terms) if terms.first_session <= book.tape.phase else None)
+        or (None if why_it_waits(book, terms) else bad_market(book, terms))
     )
 
 
 def order_type(terms: Terms) -> Reason:
     """The paragraph that defines a valid order."""
+    if terms.auction is not None:
+        return _AUCTION_ONLY[terms.auction, terms.type]
     if terms.type is OrderType.MPL:
         if terms.alo:
             return Reason.MPL_ALO_ORDER
@@ -53,9 +72,9 @@ def order_type(terms: Terms) -> Reason:
 
 
 def _bad_numbers(terms: Terms, round_lot: int) -> Refusal | None:
-    limit = terms.limit
-    if not 0 < terms.quantity <= MAX_QUANTITY:
-        return Refusal(Reason.INVALID_QUANTITY, f"it must be from 1 to {MAX_QUANTITY:,}")
+    limit, most = terms.limit, MAX_QUANTITY if terms.auction is None else MAX_AUCTION_QUANTITY
+    if not 0 < terms.quantity <= most:
+        return Refusal(Reason.INVALID_QUANTITY, f"it must be from 1 to {most:,}")
     if terms.type is OrderType.MARKET:
         if limit is not None:
             return Refusal(Reason.INVALID_PRICE, "a Market Order has none")
@@ -92,18 +111,30 @@ def _not_offered(terms: Terms, rulebook: Rulebook, round_lot: int) -> Refusal | 
     return None
 
 
-def _bad_time(terms: Terms, book: Book) -> Refusal | None:
-    phase = book.tape.phase
-    if phase is Phase.CLOSED:
-        return Refusal(Reason.MARKET_CLOSED)
-    if book.halted:
-        return Refusal(Reason.HALTED)
-    if terms.type in _CORE_ONLY and not terms.first_session is terms.last_session is Phase.CORE:
-        return Refusal(Reason.CORE_ONLY)
-    if phase > terms.last_session:
-        return Refusal(Reason.SESSION_OVER)
-    if phase < terms.first_session and (terms.ioc or terms.iso):
-        return Refusal(Reason.SESSION_NOT_BEGUN)
+def _not_at_this_venue(terms: Terms, book: Book) -> Refusal | None:
+    rulebook, participant = book.rulebook, terms.participant
+    if terms.auction is not None and not book.has_auctions:
+        where = "this symbol, which NYSE does not list" if rulebook.lists_tape_a else "this market"
+        detail = f"orders for the {terms.auction} auction, as there is none in {where}"
+        return Refusal(Reason.UNSUPPORTED, detail)
+    if terms.cancel_at_band and not rulebook.cancel_at_band:
+        return Refusal(Reason.NOT_AT_THIS_VENUE, "cancel at a price band")
+    if not rulebook.pegs_for_everyone:
+        if terms.type is OrderType.MARKET_PEG:
+            return Refusal(Reason.NOT_AT_THIS_VENUE, "Market Peg")
+        if terms.type is OrderType.PRIMARY_PEG and not participant.startswith(FLOOR_BROKER):
+            return Refusal(Reason.NOT_FOR_PARTICIPANT, "only a floor broker has the Primary Peg")
+    if (
+        participant == DMM
+        and rulebook.limits_the_dmm
+        and (
+            terms.type in (OrderType.MARKET, OrderType.INSIDE_LIMIT)
+            or terms.auction is Auction.CLOSING
+            or terms.last_session is Phase.EARLY
+        )
+    ):
+        detail = "a DMM has no Market, Inside Limit, on-close or early-session orders"
+        return Refusal(Reason.NOT_FOR_PARTICIPANT, detail)
     return None
 
 
@@ -119,7 +150,7 @@ def bad_market(book: Book, terms: Terms) -> Refusal | None:
             return Refusal(Reason.NO_PEG_REFERENCE)
         if references_are_locked(side):
             return Refusal(Reason.PEG_IN_LOCKED_MARKET)
-    elif terms.type in _CORE_ONLY and side.pbo == UNBOUNDED:
+    elif terms.type in CORE_ONLY and side.pbo == UNBOUNDED:
         return Refusal(Reason.NO_NBO if terms.type is OrderType.MARKET else Reason.NO_PEG_REFERENCE)
     elif side.short_sale_test and terms.side is Side.SHORT and terms.iso and not terms.ioc:
         assert terms.limit is not None

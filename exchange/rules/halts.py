@@ -2,7 +2,9 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Kind
+from exchange.orders import Auction, Phase
 from exchange.reasons import Reason
+from exchange.rules.auctions import hold_auction
 from exchange.rules.cancelling import end
 from exchange.rules.sessions import release
 from exchange.rules.settling import settle
@@ -12,13 +14,17 @@ _NEVER_DISPLAYED = frozenset({Kind.MARKET, Kind.MARKET_PEG, Kind.MPL})
 
 def halt(book: Book) -> None:
     book.halted = True
+    book.halts += 1
     for order in list(book.orders.values()):
-        if order.ending is None and (order.terms.hidden or order.kind in _NEVER_DISPLAYED):
+        is_dark = order.terms.hidden or order.kind in _NEVER_DISPLAYED
+        if is_dark and order.ending is None and order.terms.auction is None:
             end(book, order, Reason.CANCELLED_BY_HALT)
 
 
 def resume(book: Book) -> None:
     book.halted = False
+    if book.has_auctions and book.phase is Phase.CORE:
+        hold_auction(book, Auction.REOPENING)
     for order in list(book.orders.values()):
         away = order.side.away.best
         if any(place.display is not None and place.display >= away for place in order.places):

@@ -34,7 +34,7 @@ def too_far_through(book: Book, terms: Terms) -> Refusal | None:
     reference = book.last_sale or book.listing.prior_close
     if side.pbo != UNBOUNDED:
         reference = abs(side.pbo)
-    if terms.limit is None or reference is None:
+    if terms.limit is None or reference is None or terms.auction is not None:
         return None
     threshold = _threshold(side, reference)
     if terms.limit * side.sign < threshold:

@@ -103,6 +103,10 @@ def _retime(book: Book, side: BookSide, moves: list[_Move]) -> None:
     side.priced_midpoint = midpoint = side.midpoint
     group = side.levels.group
     moves.sort(key=lambda move: move.was)
+    # All leave first, so that they take their seats on a wheel in their order of rank.
+    for move in moves:
+        if move.place.working is not None:
+            side.remove(move.place)
     ahead: list[_Move] = []
     among: list[_Move] = []
     if group.size and group.working != midpoint:
@@ -111,7 +115,7 @@ def _retime(book: Book, side: BookSide, moves: list[_Move]) -> None:
             last = _rank(group.working, Priority.NON_DISPLAYED, UNBOUNDED, UNBOUNDED)
             ahead = [move for move in moves if move.was < first]
             among = [move for move in moves if first < move.was < last]
-        group.move(midpoint, book.step)
+        side.move_group(midpoint, book.step)
         reason = Reason.MPL_NO_MIDPOINT if midpoint is None else Reason.MPL_AT_MIDPOINT
         which = Side.BUY if side is book.buys else Side.SELL
         book.emit(MidpointMoved(reason, book.quotes, book.symbol, which, unsigned(midpoint)))
@@ -124,7 +128,6 @@ def _retime(book: Book, side: BookSide, moves: list[_Move]) -> None:
     for (was, place, reason), ticket in zip(moves, tickets, strict=False):
         if place.working is not None:  # One that starts to wait keeps its working time.
             woke = was[0] == UNBOUNDED and place.order.kind is Kind.MPL
-            side.remove(place)
             place.set_time(book.step, ticket, place.step if woke else None)
             side.add(place, pricing.follows_midpoint(place))
         book.announce(place, reason)

@@ -1,19 +1,27 @@
 """The versions of the rule. Rule code reads a switch, and never a rulebook's name."""
 
+from enum import StrEnum, auto
+
 from msgspec import Struct
 from msgspec.structs import replace
 
 from exchange.reasons import Reason
 
 
+class Allocation(StrEnum):
+    PRICE_TIME = auto()
+    PARITY = auto()
+
+
 class Rulebook(Struct, frozen=True, kw_only=True):
     name: str
     mic: str
-    filing: str
     paragraphs: dict[Reason, str]
     """Where its numbering differs from `exchange.citations`."""
     unstated: frozenset[Reason]
     """What only a later filing states, and we read into this text too."""
+    unverified: frozenset[Reason]
+    """What another exchange's filing states, and we suppose this one to have copied."""
 
     mpl_alo_needs_a_full_mpv: bool
     """An MPL-ALO takes only with one MPV of price improvement, rather than with any."""
@@ -28,14 +36,22 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     """Otherwise an MPL's Non-Display Remove is for other MPLs, and no other order's is."""
     alo_cancels_on_lock: bool
     """An ALO that locks displayed interest is cancelled, rather than stepping back."""
+    allocation: Allocation
+    lists_tape_a: bool
+    """Those symbols open and close with an auction, and have no early session."""
+    late_session: bool
+    pegs_for_everyone: bool
+    """Otherwise there is only the Primary Peg, and only for floor brokers."""
+    cancel_at_band: bool
+    limits_the_dmm: bool
 
 
 NATIONAL_2024 = Rulebook(
     name="national-2024",
     mic="XCIS",
-    filing="SR-NYSENAT-2024-22",
     paragraphs={},
     unstated=frozenset(),
+    unverified=frozenset(),
     mpl_alo_needs_a_full_mpv=True,
     mpl_ioc_needs_round_lot=False,
     cancel_if_repriced=True,
@@ -45,11 +61,16 @@ NATIONAL_2024 = Rulebook(
     no_midpoint_modifier=False,
     ndr_removes_any_alo=True,
     alo_cancels_on_lock=False,
+    allocation=Allocation.PRICE_TIME,
+    lists_tape_a=False,
+    late_session=True,
+    pegs_for_everyone=True,
+    cancel_at_band=True,
+    limits_the_dmm=False,
 )
 NATIONAL_2022 = replace(
     NATIONAL_2024,
     name="national-2022",
-    filing="SR-NYSENAT-2022-09",
     paragraphs={
         Reason.BLOCKED_BY_DISPLAYED: "7.31(d)(3)(E)(ii)",
         Reason.BLOCKED_BY_NON_DISPLAYED: "7.31(d)(3)(E)(ii)",
@@ -62,7 +83,6 @@ NATIONAL_2022 = replace(
 NATIONAL_2020 = replace(
     NATIONAL_2022,
     name="national-2020",
-    filing="the text that SR-NYSENAT-2022-09 replaced",
     paragraphs={
         **NATIONAL_2022.paragraphs,
         Reason.SLIDES: "7.31(e)(1)(A)(i)",
@@ -88,7 +108,6 @@ NATIONAL_2020 = replace(
 NATIONAL_2020_PROPOSAL = replace(
     NATIONAL_2020,
     name="national-2020-proposal",
-    filing="SR-NYSENAT-2020-34",
     paragraphs={
         **NATIONAL_2020.paragraphs,
         Reason.ALO_STEPS_BACK: "7.31(e)(2)(B)(ii)",
@@ -99,8 +118,43 @@ NATIONAL_2020_PROPOSAL = replace(
     alo_cancels_on_lock=True,
 )
 
+_ROUTING = (Reason.ROUTES, Reason.AWAY_FILLS, Reason.AWAY_RETURNS, Reason.WAITS_FOR_ROUTES)
+
+
+def _at_nyse(national: Rulebook, name: str) -> Rulebook:
+    return replace(
+        national,
+        name=name,
+        mic="XNYS",
+        paragraphs=national.paragraphs | dict.fromkeys(_ROUTING, "7.37(c)"),
+        allocation=Allocation.PARITY,
+        lists_tape_a=True,
+        late_session=False,
+        pegs_for_everyone=False,
+        cancel_at_band=False,
+        limits_the_dmm=True,
+    )
+
+
+NYSE_2022 = replace(
+    _at_nyse(NATIONAL_2022, "nyse-2022"), unstated=NATIONAL_2022.unstated | {Reason.MPL_IOC_ODD_LOT}
+)
+NYSE_2024 = replace(
+    _at_nyse(NATIONAL_2024, "nyse-2024"),
+    unverified=frozenset(
+        {Reason.MPL_ALO_TAKES, Reason.MPL_ALO_NOT_IMPROVED, Reason.BLOCKED_BY_NON_DISPLAYED}
+    ),
+)
+
 DEFAULT_RULEBOOK = NATIONAL_2024
 RULEBOOKS = {
     rulebook.name: rulebook
-    for rulebook in (NATIONAL_2024, NATIONAL_2022, NATIONAL_2020, NATIONAL_2020_PROPOSAL)
+    for rulebook in (
+        NATIONAL_2024,
+        NATIONAL_2022,
+        NATIONAL_2020,
+        NATIONAL_2020_PROPOSAL,
+        NYSE_2024,
+        NYSE_2022,
+    )
 }

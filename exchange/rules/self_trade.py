@@ -18,8 +18,8 @@ def is_self(one: Terms, other: Terms) -> bool:
     return one.sub_id == other.sub_id or None in (one.sub_id, other.sub_id)
 
 
-def prevent(book: Book, newest: Order, oldest: Order, price: Price) -> None:
-    """The Aggressing Order's modifier decides."""
+def prevent(book: Book, newest: Order, oldest: Order, price: Price, allocated: int | None) -> None:
+    """The Aggressing Order's modifier decides. On parity, only what was `allocated` overlaps."""
     modifier = newest.terms.self_trade
     if modifier is SelfTrade.CANCEL_NEWEST:
         end(book, newest, Reason.SELF_TRADE)
@@ -27,6 +27,7 @@ def prevent(book: Book, newest: Order, oldest: Order, price: Price) -> None:
         end(book, oldest, Reason.SELF_TRADE)
     else:
         overlap = min(order.open - order.routed for order in (newest, oldest))
+        overlap = min(overlap, allocated or overlap)
         for order, other in ((newest, oldest), (oldest, newest)):
             ends = overlap == order.open
             book.emit(

@@ -2,16 +2,33 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Order
-from exchange.orders import Phase
+from exchange.orders import Auction, Phase
 from exchange.reasons import Reason
 from exchange.rules.arrival import arrive, park
+from exchange.rules.auctions import hold_auction
 from exchange.rules.cancelling import end
 from exchange.rules.entry import bad_market
 from exchange.rules.settling import settle
+from exchange.rules.timing import phase_of, why_it_waits
 
 
-def begin_phase(book: Book) -> None:
-    phase = book.tape.phase
+def follow_clock(book: Book, was: Phase) -> None:
+    """`was` is what the clock made of this symbol before the clock, or the rules, changed."""
+    clock = book.tape.phase
+    if phase_of(book, clock) is was:
+        return
+    if book.has_auctions and book.phase is Phase.ENTRY and clock is Phase.LATE:
+        begin_phase(book, Phase.CORE)  # A manual clock has passed over the whole session.
+    begin_phase(book, phase_of(book, clock))
+
+
+def begin_phase(book: Book, phase: Phase) -> None:
+    was, book.phase = book.phase, phase
+    if book.has_auctions and not book.halted:
+        if phase is Phase.CORE and was is not Phase.CORE:
+            hold_auction(book, Auction.OPENING)
+        elif phase is Phase.CLOSED and was is Phase.CORE:
+            hold_auction(book, Auction.CLOSING)
     for order in list(book.orders.values()):
         if order.ending is not None:
             continue
@@ -33,10 +50,8 @@ def _wait_again(book: Book, order: Order) -> None:
 
 def release(book: Book) -> None:
     """Let the parked shares arrive that now may, in the order in which they were entered."""
-    if book.halted:
-        return
     for order in list(book.orders.values()):
-        if order.parked and order.terms.first_session <= book.tape.phase:
+        if order.parked and not why_it_waits(book, order.terms):
             quantity, order.parked = order.parked, 0
             if refusal := bad_market(book, order.terms):
                 end(book, order, refusal.reason)

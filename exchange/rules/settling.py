@@ -12,7 +12,7 @@ from exchange.rules.limits import limit_of
 from exchange.rules.repricing import reprice
 from exchange.rules.reserve import replenish_all
 from exchange.rules.resting import first_match
-from exchange.rules.trading import execute, sweep
+from exchange.rules.trading import sweep, trade
 
 
 def settle(book: Book) -> None:
@@ -37,7 +37,7 @@ def _step(book: Book) -> None:
         priced = [*reprice(book), *buys.cancel_at_band, *sells.cancel_at_band]
     while True:
         while (match := first_match(book)) is not None:
-            execute(book, *match)
+            trade(book, *match, arriving=False)
         if (routing := next(_able_to_route(book, priced), None)) is not None:
             order, reason = routing
             for place in order.reserve_first():

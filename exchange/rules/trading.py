@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from exchange.away.routing import can_route, route
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
-from exchange.events import PassedOver, Traded
+from exchange.events import Allocated, PassedOver, Traded
 from exchange.orders import SelfTrade
 from exchange.prices import UNBOUNDED, Price
 from exchange.reasons import Reason
+from exchange.rules.allocation import allocate
 from exchange.rules.cancelling import end_if_below_minimum
 from exchange.rules.limits import limit_of
 from exchange.rules.matching import Taker, Verdict, judge, price_of
@@ -24,10 +25,9 @@ def sweep(book: Book, place: Place, why_route: Reason = Reason.ROUTES) -> None:
     if order.terms.minimum and not _minimum_is_there(book, place, noted):
         return
     while place.quantity:
-        # Price-time allocation: the first contra order, in rank order, that may trade.
         match = next(_matches(book, place, noted), None)
         if match is not None:
-            execute(book, place, *match)
+            trade(book, place, *match, arriving=True)
         elif order.kind is Kind.MARKET and _has_new_nbo(book, place):
             continue
         elif can_route(order):
@@ -99,15 +99,28 @@ def _minimum_is_there(book: Book, place: Place, noted: set[Reason]) -> bool:
     return True
 
 
-def execute(book: Book, aggressor: Place, contra: Place, verdict: Verdict) -> None:
+def trade(book: Book, aggressor: Place, first: Place, verdict: Verdict, arriving: bool) -> None:
+    """Trade at the price of `first`, the best-ranked contra order that may, as allocated."""
+    for contra, most, why in allocate(book, aggressor, first, verdict.taker, arriving):
+        # Self-trade prevention may have taken shares from either since they were allocated.
+        quantity = min(aggressor.quantity, contra.quantity, most or UNBOUNDED)
+        if not quantity:
+            continue
+        one, other = aggressor.order, contra.order
+        if is_self(one.terms, other.terms):
+            prevent(book, one, other, abs(price_of(contra)), most)
+            continue
+        if why is not None:
+            participant = other.terms.participant
+            book.emit(Allocated(why, book.quotes, other.id, one.id, quantity, participant))
+        execute(book, aggressor, contra, verdict, quantity)
+
+
+def execute(book: Book, aggressor: Place, contra: Place, verdict: Verdict, quantity: int) -> None:
     """Make one trade, at the provider's working price."""
     takes = verdict.taker is Taker.AGGRESSOR
     taker, provider = (aggressor, contra) if takes else (contra, aggressor)
-    quantity = min(taker.quantity, provider.quantity)
     price = abs(price_of(provider))
-    if is_self(aggressor.order.terms, contra.order.terms):
-        prevent(book, aggressor.order, contra.order, price)
-        return
     book.emit(
         Traded(
             verdict.reason,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from exchange.commands import AwayQuote, NewOrder, SetAwayQuotes, SetHalt, SetLastSale
-from exchange.orders import Terms
+from exchange.commands import AwayQuote, NewOrder, SetAwayQuotes, SetHalt, SetLastSale, SetPhase
+from exchange.orders import Phase, Terms
 from exchange.prices import parse_price
 from exchange.reasons import Reason
 from gateways.certification.results import CheckFailedError
@@ -28,6 +28,7 @@ class Market:
         self._session = session
         self._tap = tap
         self.symbol = venue.listings[0].symbol
+        self.has_auctions = venue.rulebook.lists_tape_a
 
     def terms(self, words: str) -> Terms:
         return parse_order(split_words(words), self.symbol)
@@ -41,6 +42,7 @@ class Market:
             venue.cancel_all(lambda *_: True, Reason.CANCELLED_BY_EXCHANGE)
             venue.day.blocked.clear()
             venue.submit(SetHalt(self.symbol, False))
+            venue.submit(SetPhase(Phase.CORE))
             self._quote("10.00", "10.05")
 
     def quote(self, bid: str, ask: str) -> None:
@@ -57,6 +59,14 @@ class Market:
     def halt(self, halted: bool) -> None:
         with self._doing("The symbol is halted." if halted else "The symbol resumes trading."):
             self._venue.submit(SetHalt(self.symbol, halted))
+
+    def before_the_open(self) -> None:
+        with self._doing("The symbol has not opened yet."):
+            self._venue.submit(SetPhase(Phase.ENTRY))
+
+    def open(self) -> None:
+        with self._doing("The opening auction is held."):
+            self._venue.submit(SetPhase(Phase.CORE))
 
     def fault(self, kind: str, **parameters: Any) -> None:
         obstacle = None

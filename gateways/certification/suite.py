@@ -23,6 +23,18 @@ def standard(session: SessionSettings, rulebook: Rulebook) -> bool:
     return session.dialect != "pillar"
 
 
+def auctions(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return rulebook.lists_tape_a
+
+
+def not_the_dmm(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return not (rulebook.limits_the_dmm and session.participant == "dmm")
+
+
+def any_auction_order(session: SessionSettings, rulebook: Rulebook) -> bool:
+    return auctions(session, rulebook) and not_the_dmm(session, rulebook)
+
+
 class Check(NamedTuple):
     id: str
     suite: str

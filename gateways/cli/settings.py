@@ -6,7 +6,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator
 
@@ -40,6 +40,11 @@ class SymbolSettings(Model):
     name: Symbol
     round_lot: int = Field(default=100, ge=1, le=10_000)
     prior_close: Given | None = None
+    tape: Annotated[Literal["a", "b", "c"], Choice] = "a"
+
+    @property
+    def listing(self) -> Listing:
+        return Listing(self.name, self.round_lot, self.prior_close, self.tape == "a")
 
 
 class Settings(Model):
@@ -99,7 +104,7 @@ class Settings(Model):
 
     @property
     def listings(self) -> list[Listing]:
-        return [Listing(each.name, each.round_lot, each.prior_close) for each in self.symbols]
+        return [each.listing for each in self.symbols]
 
     @property
     def order_session(self) -> SessionSettings:

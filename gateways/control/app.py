@@ -7,7 +7,7 @@ from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from gateways.control import feed, metrics, orders, positions, sessions, symbols
+from gateways.control import auctions, feed, metrics, orders, positions, sessions, symbols
 from gateways.control.bodies import ClockAnswer, ClockBody, TradeAnswer
 from gateways.control.context import Context, Control
 from gateways.control.guard import Guard
@@ -27,7 +27,9 @@ def create_app(control: Control, token: str | None, extra: Iterable[APIRouter] =
     # The interactive pages would load their scripts from another site.
     app = FastAPI(title="pillarsim", docs_url=None, redoc_url=None)
     app.state.control = control
-    parts = (each.router for each in (symbols, orders, positions, sessions, feed, metrics))
+    parts = (
+        each.router for each in (symbols, auctions, orders, positions, sessions, feed, metrics)
+    )
     for routes in (router, *parts, page_routes(control, CHECKLIST in paths), *extra):
         app.include_router(routes)
     app.add_middleware(Guard, token=token)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from exchange.away.quotes import Quotes
 from exchange.events import Part
+from exchange.orders import Auction
 from gateways.clock import parse_time_of_day
 from gateways.models import Given, Model, Quoted, Shown, Word
 
@@ -109,6 +110,7 @@ class SymbolAnswer(BaseModel):
     last_sale: Shown | None
     lower_band: Shown | None
     upper_band: Shown | None
+    phase: str
     halted: bool
     short_sale_test: bool
     feed: bool
@@ -130,6 +132,7 @@ class TradeAnswer(BaseModel):
     provider: str | None
     provider_order_id: int | None
     provider_session: str | None
+    auction: Auction | None
     busted: bool
 
 

@@ -100,6 +100,7 @@ def symbol_answer(control: Control, book: Book) -> SymbolAnswer:
         last_sale=book.last_sale,
         lower_band=unsigned(book.sells.band),
         upper_band=unsigned(book.buys.band),
+        phase=book.phase.name.lower(),
         halted=book.halted,
         short_sale_test=book.sells.short_sale_test,
         feed=book.symbol not in control.feed.taken_off,

@@ -9,7 +9,7 @@ from typing import Any
 from exchange.book.book import Book
 from exchange.book.side import BookSide
 from exchange.commands import CancelAll, NewOrder
-from exchange.orders import MAX_QUANTITY, OrderType, Phase, Side, Terms
+from exchange.orders import FLOOR_BROKER, MAX_QUANTITY, OrderType, Phase, Side, Terms
 from exchange.prices import MAX_PRICE, UNBOUNDED, Price, below, round_down
 from exchange.reasons import Reason
 from gateways.feed.synthetic import DEFAULT_PRICE
@@ -25,6 +25,8 @@ _SWEEP_CHANCE = 0.15
 _DARK_CHANCE = 0.04
 _IMPROVE_CHANCE = 0.03
 
+# As a floor broker's, so that NYSE's parity has a second participant.
+_RESERVE: dict[str, Any] = {"non_routable": True, "participant": FLOOR_BROKER + "CROWD"}
 _DARK: tuple[dict[str, Any], ...] = (
     {"type": OrderType.MPL},
     {"type": OrderType.MPL},
@@ -49,12 +51,15 @@ class Crowd:
 
     def act(self) -> None:
         book, chance = self._book, self._random.random
-        if book.halted or book.tape.phase < Phase.EARLY:
+        if book.halted or book.phase is Phase.CLOSED:
             return
         self._turn += 1
         ladders = {side: self._ladder(side) for side in book.sides}
         self._cancel_stale(ladders)
         for side in self._random.sample(book.sides, 2):
+            if book.phase is Phase.ENTRY:  # What they enter now waits, and joins an opening.
+                self._make(side, ladders[side])
+                continue
             self._arbitrage(side)
             self._make(side, ladders[side])
             if chance() < _DARK_CHANCE:
@@ -106,8 +111,9 @@ class Crowd:
             if price not in shown:
                 shares, style = self._lots(2 + depth), self._random.random()
                 if style < 0.15:
-                    lot = self._book.round_lot
-                    self._enter("reserve", side, 3 * shares, price, non_routable=True, show=lot)
+                    self._enter(
+                        "reserve", side, 3 * shares, price, show=self._book.round_lot, **_RESERVE
+                    )
                 else:
                     self._enter("maker", side, shares, price, alo=style < 0.6, non_routable=True)
         if self._random.random() < _IMPROVE_CHANCE:

@@ -145,4 +145,4 @@ class Desk:
     def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
         if mpid in self._venue.day.blocked:
             raise UnusableOrderError(Reason.MPID_BLOCKED, 115, "bulk cancel code 11 lifts it")
-        return terms_from(message.fields, mpid, session.options.self_trade)
+        return terms_from(message.fields, mpid, session.options.self_trade, session.participant)

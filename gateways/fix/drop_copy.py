@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
+from exchange.orders import BOOK, Auction
 from gateways.fix.chains import Ticket
 from gateways.fix.message import join, split
 from gateways.fix.orders import fields_for
@@ -47,11 +48,13 @@ def _echo(session: Session, ticket: Ticket) -> str:
     fields = split(ticket.echo)
     if not session.is_pillar:
         defaults, fields = _STANDARD_DEFAULTS, {t: v for t, v in fields.items() if t in ECHOED_TAGS}
+        if ticket.terms is not None and ticket.terms.auction is Auction.CLOSING:
+            fields |= {40: "2" if ticket.terms.limit else "1", 59: "7"}
     else:
         defaults = _PILLAR_DEFAULTS
         if ticket.terms is not None:
             with suppress(ValueError):
-                fields |= fields_for(ticket.terms) | {55: fields[55]}
+                fields |= fields_for(replace(ticket.terms, participant=BOOK)) | {55: fields[55]}
         fields = {tag: value for tag, value in fields.items() if tag not in session.dialect.header}
     accepts = validator_for(session.dialect).accepts
     return join((defaults | {t: v for t, v in fields.items() if accepts(t, v)}).items())

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from exchange.orders import OrderType, Phase, SelfTrade, Side, Terms
+from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side, Terms
 from exchange.prices import Price, format_price, parse_price
 from exchange.reasons import Reason
 from gateways.fix.message import printable
@@ -36,7 +36,14 @@ _TYPES = {
     OrderType.PRIMARY_PEG: ("P", "R"),
     OrderType.MARKET_PEG: ("P", "P"),
 }
-_TYPE_OF = {codes: order_type for order_type, codes in _TYPES.items()} | {("P", "M"): OrderType.MPL}
+_TYPE_OF = {codes: order_type for order_type, codes in _TYPES.items()} | {
+    ("P", "M"): OrderType.MPL,
+    ("5", ""): OrderType.MARKET,
+    ("B", ""): OrderType.LIMIT,
+}
+_ON_CLOSE_TYPES = "5B"
+"""FIX 4.2 has these where later versions, and Pillar, have TimeInForce(59)=7."""
+_AUCTIONS = {"2": Auction.OPENING, "7": Auction.CLOSING}
 
 # What the venue or the standard has and we lack. None of it may pass as something else.
 _UNSUPPORTED_FIELDS = {
@@ -54,7 +61,9 @@ _UNSUPPORTED_FIELDS = {
     432: "an expiry date",
     516: "a percentage quantity",
     847: "algorithmic strategies",
+    849: "algorithmic strategies",
     9478: "Q orders",
+    **dict.fromkeys(range(20046, 20052), "algorithmic strategies"),
     20052: "routing strategies",
 }
 _ONLY = {15: ("USD",), 167: ("CS", "PS", "MF", "ETF", "WAR", "NONE"), 423: ("2",)}
@@ -66,10 +75,8 @@ _UNSUPPORTED_VALUES = {
     40: {"3": "stop orders", "4": "stop limit orders"},
     59: {
         "1": "good till cancel",
-        "2": "orders for the opening auction",
         "4": "fill or kill",
         "6": "good till date",
-        "7": "orders for the closing auction",
     },
     9303: {
         **dict.fromkeys("DS123", _LISTING_MARKET),
@@ -98,8 +105,10 @@ def symbol_from(fields: Fields) -> str:
     return f"{symbol} {fields[65]}" if 65 in fields else symbol
 
 
-def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms:
-    """`self_trade` is the session's default."""
+def terms_from(
+    fields: Fields, mpid: str, self_trade: SelfTrade | None, participant: str = BOOK
+) -> Terms:
+    """`self_trade` is the session's default, and `participant` is who the session is."""
     if not _UNSUPPORTED_FIELDS.keys().isdisjoint(fields):
         tag = min(_UNSUPPORTED_FIELDS.keys() & fields.keys())
         raise UnusableOrderError(Reason.UNSUPPORTED, tag, f"{_UNSUPPORTED_FIELDS[tag]} (tag {tag})")
@@ -114,6 +123,12 @@ def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms
     extended = _one_of(fields, 9416, "A02")
     if_locked = _one_of(fields, 20002, "012")
     if_repriced = _one_of(fields, 20003, "013")
+    time_in_force = _one_of(fields, 59, "0237")
+    if fields[40] in _ON_CLOSE_TYPES:
+        if time_in_force in ("2", "3"):
+            detail = f"OrdType(40)={fields[40]} with TimeInForce(59)={time_in_force}"
+            raise UnusableOrderError(Reason.INVALID_COMBINATION, 59, detail)
+        time_in_force = "7"
     if 38 not in fields:
         raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
     if fields.get(336, "2") not in _SESSIONS or int(fields.get(386, 1)) > 1:
@@ -128,7 +143,7 @@ def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms
         quantity=_quantity(fields, 38) or 0,
         type=_order_type(fields, instructions),
         limit=_price(fields, 44),
-        ioc=_one_of(fields, 59, "03") == "3",
+        ioc=time_in_force == "3",
         non_routable=routing == "N",
         routable=routing == "R",
         hidden="N" in instructions,
@@ -148,6 +163,8 @@ def terms_from(fields: Fields, mpid: str, self_trade: SelfTrade | None) -> Terms
         self_trade=self_trade,
         mpid=mpid if self_trade else "",
         sub_id="" if not self_trade else None if fields.get(20013) == "1" else fields.get(116, ""),
+        auction=_AUCTIONS.get(time_in_force),
+        participant=participant,
     )
 
 
@@ -155,7 +172,7 @@ def _order_type(fields: Fields, instructions: list[str]) -> OrderType:
     code, pegs = fields[40], "".join(sorted({each for each in instructions if each in "MPR"}))
     if (code, pegs) in _TYPE_OF:
         return _TYPE_OF[code, pegs]
-    if code not in "127P":
+    if code not in "1257BP":
         raise _unsupported(40, code)
     detail = f"OrdType(40)={code} with ExecInst(18)={pegs}" if pegs else "40=P needs 18=R, P or M"
     raise UnusableOrderError(Reason.INVALID_COMBINATION, 18, detail)
@@ -198,6 +215,9 @@ def fields_for(terms: Terms) -> dict[int, str]:
     """The fields that ask for these terms. ValueError if FIX has no way to."""
     if terms.minimum == 0:
         raise ValueError("tag 110 reads 0 as no minimum")
+    if terms.participant != BOOK:
+        raise ValueError("no tag names a participant: that is a session's `participant` setting")
+    times = {"3": terms.ioc} | {code: terms.auction is each for code, each in _AUCTIONS.items()}
     order_type, peg = _TYPES[terms.type]
     flags = {peg: bool(peg), "N": terms.hidden, "f": terms.iso}
     flags["6"] = terms.alo and terms.no_midpoint
@@ -210,7 +230,7 @@ def fields_for(terms: Terms) -> dict[int, str]:
         38: str(terms.quantity),
         40: order_type,
         44: "" if terms.limit is None else format_price(terms.limit),
-        59: "3" if terms.ioc else "0",
+        59: _one_code(59, times) or "0",
         18: " ".join(code for code, is_set in flags.items() if is_set),
         111: "" if terms.show is None else str(terms.show),
         110: "" if terms.minimum is None else str(terms.minimum),

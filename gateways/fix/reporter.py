@@ -48,7 +48,7 @@ class Reporter:
                 case e.MidpointMoved():
                     for order_id in self._following[event.symbol, event.side is Side.BUY]:
                         self._restate(self._blotter.change(order_id), (event.working, None), event)
-                case e.PassedOver():
+                case e.PassedOver() | e.Allocated():
                     pass
                 case _:
                     self._other(self._blotter.change(event.order_id), event)
@@ -147,7 +147,8 @@ class Reporter:
         self, event: e.Traded | e.AwayFilled | e.Busted, liquidity: Liquidity, market: str
     ) -> Fill:
         exec_id = self._dispatcher.fill_id(event.deal_id, liquidity)
-        return Fill(exec_id, event.deal_id, event.quantity, event.price, liquidity, market)
+        auction = None if isinstance(event, e.AwayFilled) else event.auction
+        return Fill(exec_id, event.deal_id, event.quantity, event.price, liquidity, market, auction)
 
     def _filled(
         self, order_id: int, event: e.Traded | e.AwayFilled, liquidity: Liquidity, market: str

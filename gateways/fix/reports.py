@@ -4,6 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from exchange.events import Event
+from exchange.orders import Auction
 from exchange.prices import Price
 from exchange.reasons import Reason
 from gateways.fix.chains import Request, Ticket
@@ -39,6 +40,8 @@ class Fill(NamedTuple):
     price: Price
     liquidity: Liquidity
     market: str
+    auction: Auction | None
+    """Then `liquidity` only tells the buyer's ExecID from the seller's."""
 
 
 class Report(NamedTuple):

@@ -63,6 +63,7 @@ class Session:
         self.exchange_comp_id = settings.exchange_comp_id or mic
         self.dialect = load_dialect(settings.dialect)
         self.is_pillar = settings.dialect == "pillar"
+        self.participant = settings.participant_name
         self.state = SessionState()
         self.lock_out = LockOut()
         self.mishaps = Mishaps()

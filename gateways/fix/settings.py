@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, SecretStr, model_validator
 
-from exchange.orders import SelfTrade
+from exchange.orders import BOOK, DMM, FLOOR_BROKER, SelfTrade
 from gateways.models import Choice, Host, Model, Port, Word
+from gateways.order_words import BROKER_NAME
 
 CompId = Annotated[str, Word(r"[!-~]{1,32}", "1 to 32 ASCII characters with no space")]
 Mpid = Annotated[str, Word(r"[A-Z0-9]{1,4}", "1 to 4 capital letters or digits")]
@@ -32,6 +33,8 @@ class SessionSettings(Model):
     cancel_on_disconnect: int = Field(default=0, ge=0, le=2)
     priority_update_acks: bool = False
     self_trade_prevention: Annotated[SelfTrade | None, Choice] = None
+    participant: Annotated[Literal["book", "dmm", "floor-broker"], Choice] = "book"
+    broker: Annotated[str, Word(BROKER_NAME, "1 to 16 letters or digits")] | None = None
     role: Annotated[Literal["trading", "drop-copy"], Choice] = "trading"
     copy_sessions: tuple[CompId, ...] = ()
     copy_mpids: tuple[Mpid, ...] = ()
@@ -42,10 +45,18 @@ class SessionSettings(Model):
     def is_throttled(self) -> bool:
         return self.dialect == "pillar" if self.throttle is None else self.throttle
 
+    @property
+    def participant_name(self) -> str:
+        if self.participant == "floor-broker":
+            return FLOOR_BROKER + (self.broker or self.comp_id).upper()
+        return DMM if self.participant == "dmm" else BOOK
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if self.role != "drop-copy" and (self.copy_sessions or self.copy_mpids or self.fills_only):
             raise ValueError('copy_sessions, copy_mpids and fills_only need role = "drop-copy"')
+        if self.broker is not None and self.participant != "floor-broker":
+            raise ValueError('broker needs participant = "floor-broker"')
         if self.dialect != "pillar":
             return self
         if not 1 <= len(self.password.get_secret_value() if self.password else "") <= 32:

@@ -78,10 +78,17 @@ class Fix42Reports:
 
     def _echo(self, report: Report) -> str:
         ticket = report.ticket
+        echo = self._on_close(ticket.echo) if "\x0159=7\x01" in ticket.echo else ticket.echo
         if report.kind is not Kind.REPRICED:
-            return ticket.echo
+            return echo
         working = ticket.prices[0]
-        return join({**split(ticket.echo), 44: working and format_price(working)}.items())
+        return join({**split(echo), 44: working and format_price(working)}.items())
+
+    def _on_close(self, echo: str) -> str:
+        """We take TimeInForce(59)=7, but a stock 4.2 dictionary would refuse it on a report."""
+        fields = split(echo)
+        order_type = {"1": "5", "2": "B"}.get(fields.get(40, ""), fields.get(40))
+        return join({**fields, 40: order_type, 59: "0"}.items())
 
     def _details(self, report: Report) -> str:
         if report.fill is not None:
@@ -102,7 +109,8 @@ class Fix42Reports:
         if reason is None:
             return ""
         if report.fill is not None and kind is Kind.FILLED:
-            text = _LIQUIDITY[report.fill.liquidity]
+            auction = report.fill.auction
+            text = f"{auction.title()} auction" if auction else _LIQUIDITY[report.fill.liquidity]
         elif (
             kind in (Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED) and reason is not Reason.MODIFIED
         ):
@@ -149,5 +157,9 @@ class Fix44Reports(Fix42Reports):
         exec_type = "D" if _restatement(report) else self._EXEC_TYPES.get(report.kind, status)
         return f"150={exec_type}\x0139={status}\x01"
 
+    def _on_close(self, echo: str) -> str:
+        return echo
+
     def _fill(self, fill: Fill) -> str:
-        return f"{super()._fill(fill)}851={fill.liquidity.value}\x01"
+        """FIX 4.4 has no LastLiquidityInd(851) for an auction."""
+        return super()._fill(fill) + ("" if fill.auction else f"851={fill.liquidity.value}\x01")

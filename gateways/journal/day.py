@@ -104,7 +104,7 @@ class Day:
         if provider is None:
             self.apply(Bust(*deal, taker.order_id, None, trade.market), now)
         else:
-            self.apply(Bust(*deal, taker.order_id, provider.order_id, None), now)
+            self.apply(Bust(*deal, taker.order_id, provider.order_id, None, trade.auction), now)
 
     def rewind(self, session: Session) -> None:
         session.rewind()
@@ -174,7 +174,7 @@ class Day:
             self._add_trade(event, self.sequencer.rulebook.mic, event.provider_id, now)
         elif isinstance(event, e.AwayFilled):
             self._add_trade(event, event.market, None, now)
-        elif isinstance(event, e.PassedOver):
+        elif isinstance(event, e.PassedOver | e.Allocated) and event.contra_id is not None:
             subjects.add(event.contra_id)
         elif isinstance(event, e.Accepted) and event.replaces is not None:
             subjects.add(event.replaces)
@@ -204,6 +204,7 @@ class Day:
                 provider_id,
                 provider.session if provider else None,
                 provider.cl_ord_id if provider else None,
+                event.auction if isinstance(event, e.Traded) else None,
             )
         )
 

@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from exchange.commands import Command
 from exchange.events import Event
+from exchange.orders import Auction
 from exchange.prices import Price
 from exchange.snapshots import BookState, OrderState, SequencerState
 from gateways.fix.chains import BACKGROUND
@@ -42,7 +43,10 @@ class Snapshot(Struct, array_like=True):
 
 
 class Trade(NamedTuple):
-    """An away fill has a `market` other than our own, and no provider."""
+    """An away fill has a `market` other than our own, and no provider.
+
+    In an auction, the buyer stands as the taker.
+    """
 
     id: int
     time: int
@@ -58,6 +62,7 @@ class Trade(NamedTuple):
     provider_order_id: int | None
     provider_session: str | None
     provider: str | None
+    auction: Auction | None
     busted: bool = False
 
     @property

@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Iterator
 
 from exchange import events as e
-from exchange.commands import Cancel, Command, NewOrder, Replace, RouteAnswer, SetPhase
+from exchange.commands import Cancel, Command, NewOrder, Replace, RouteAnswer, RunAuction, SetPhase
+from exchange.rules.auctions import why_not_now
 from exchange.sequencer import Sequencer
 from exchange.views import entries
 from gateways.clock import phase_at
 from gateways.scenarios.outcomes import Effects, Queued
-from gateways.scenarios.runner import route_to_answer
+from gateways.scenarios.runner import ImpossibleStepError, route_to_answer
 from gateways.scenarios.steps import (
     SYMBOL,
     Action,
@@ -70,6 +71,11 @@ class InProcess:
                 return RouteAnswer(SYMBOL, route_to_answer(action, waiting), filled)
             case SetClock(time):
                 return SetPhase(phase_at(time))
+            case RunAuction(_, auction):
+                book = self.sequencer.books[SYMBOL]
+                if book.rulebook.lists_tape_a and (why := why_not_now(book, auction)):
+                    raise ImpossibleStepError(why)
+                return action
             case _:
                 return action
 
@@ -86,7 +92,8 @@ class InProcess:
         match event:
             case e.Traded():
                 provider = self.names[event.provider_id]
-                effects.takes(event.deal_id, name, event.quantity, event.price, provider)
+                note = effects.buys if event.auction else effects.takes
+                note(event.deal_id, name, event.quantity, event.price, provider)
             case e.AwayFilled():
                 effects.routes(event.deal_id, name, event.quantity, event.price)
             case e.Cancelled():

@@ -6,7 +6,15 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
+from exchange.commands import (
+    AwayQuote,
+    RunAuction,
+    SetBands,
+    SetHalt,
+    SetLastSale,
+    SetShortSaleTest,
+)
+from exchange.orders import BOOK, Auction
 from exchange.prices import Price, check_market_price, parse_price
 from exchange.rules.rulebooks import RULEBOOKS
 from gateways.clock import parse_time_of_day
@@ -44,12 +52,14 @@ class _Reader:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._names: dict[str, str] = {}
+        self._participants: dict[str, str] = {}
         self._margin: int | None = None
         self._settings: dict[str, Callable[[str], None]] = {
             "rulebook": self._rulebook,
             "round-lot": self._round_lot,
             "prior-close": self._prior_close,
             "routing": self._routing,
+            "tape": self._tape,
         }
         self._steps: dict[str, Callable[[list[str]], Action]] = {
             "away": self._away,
@@ -62,6 +72,7 @@ class _Reader:
             "resume": lambda words: _bare(words, "resume", SetHalt(SYMBOL, False)),
             "short-sale-test": self._short_sale_test,
             "clock": self._clock,
+            "auction": self._auction,
         }
 
     def read(self, number: int, line: str) -> None:
@@ -96,6 +107,17 @@ class _Reader:
     def _prior_close(self, text: str) -> None:
         self.scenario.listing = replace(self.scenario.listing, prior_close=_market_price(text))
 
+    def _tape(self, letter: str) -> None:
+        if letter.lower() not in ("a", "b", "c"):
+            raise ValueError("the tape is A, B or C")
+        self.scenario.listing = replace(self.scenario.listing, is_tape_a=letter.lower() == "a")
+
+    def _auction(self, words: list[str]) -> RunAuction:
+        word = _only(words, "write it like 'auction closing'").lower()
+        if word not in list(Auction):
+            raise ValueError(unknown("auction", word, Auction))
+        return RunAuction(SYMBOL, Auction(word))
+
     def _routing(self, word: str) -> None:
         if word.lower() not in ("manual", "instant"):
             raise ValueError(unknown("kind of routing", word, ("manual", "instant")))
@@ -116,7 +138,9 @@ class _Reader:
         if known:
             raise ValueError(f"there is already an order called {name}: give each its own name")
         self._names[name.lower()] = name
-        return Enter(name, parse_order(words, SYMBOL))
+        terms = parse_order(words, SYMBOL)
+        self._participants[name] = terms.participant
+        return Enter(name, terms)
 
     def _order(self, name: str) -> str:
         if name.lower() not in self._names:
@@ -129,7 +153,11 @@ class _Reader:
     def _replace(self, words: list[str]) -> ReplaceOrder:
         if len(words) < 2:
             raise ValueError("write it like 'replace B1 buy 200 @ 10.04'")
-        return ReplaceOrder(self._order(words[0]), parse_order(words[1:], SYMBOL))
+        name, terms = self._order(words[0]), parse_order(words[1:], SYMBOL)
+        participant = self._participants[name]
+        if terms.participant not in (BOOK, participant):
+            raise ValueError("a replace cannot give an order to another participant")
+        return ReplaceOrder(name, replace(terms, participant=participant))
 
     def _answer(self, words: list[str]) -> AnswerRoute:
         if not self.scenario.manual_routing:

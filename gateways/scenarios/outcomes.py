@@ -12,6 +12,7 @@ from gateways.spelling import unknown
 
 _VERBS = (
     "takes",
+    "buys",
     "routes",
     "sends",
     "decremented",
@@ -52,6 +53,9 @@ class Effects:
 
     def takes(self, deal: int, taker: str, quantity: int, price: Price, provider: str) -> None:
         self.trades[deal] = f"{taker} takes {quantity} @ {format_price(price)} from {provider}"
+
+    def buys(self, deal: int, buyer: str, quantity: int, price: Price, seller: str) -> None:
+        self.trades[deal] = f"{buyer} buys {quantity} @ {format_price(price)} from {seller}"
 
     def routes(self, deal: int, name: str, quantity: int, price: Price) -> None:
         self.trades[deal] = f"{name} routes {quantity} @ {format_price(price)}"

@@ -1,18 +1,27 @@
 """Drives a running exchange: orders over FIX, and the market through the control API."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import httpx
+from msgspec.structs import replace
 
-from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
+from exchange.commands import (
+    AwayQuote,
+    RunAuction,
+    SetBands,
+    SetHalt,
+    SetLastSale,
+    SetShortSaleTest,
+)
 from exchange.events import Part
+from exchange.orders import BOOK, Terms
 from exchange.prices import Price, format_price, parse_price
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
 from gateways.fix.orders import fields_for
 from gateways.scenarios.outcomes import Effects, Queued
-from gateways.scenarios.runner import route_to_answer
+from gateways.scenarios.runner import ImpossibleStepError, route_to_answer
 from gateways.scenarios.steps import (
     SYMBOL,
     Action,
@@ -33,17 +42,27 @@ def not_expressible(scenario: Scenario) -> str | None:
     for step in scenario.steps:
         if isinstance(step.action, Enter | ReplaceOrder):
             try:
-                fields_for(step.action.terms)
+                fields_for(_as_sent(step.action.terms))
             except ValueError as error:
                 return f"line {step.line + 1}: {error}"
     return None
 
 
-class OverFix:
-    """Needs a `fix44` session. An order's ClOrdIDs are its name, and then `name/2` and so on."""
+def _as_sent(terms: Terms) -> Terms:
+    """The session says who the participant is."""
+    return replace(terms, participant=BOOK)
 
-    def __init__(self, client: Client, api: httpx.Client) -> None:
-        self._client = client
+
+class OverFix:
+    """An order's ClOrdIDs are its name, and then `name/2` and so on."""
+
+    def __init__(
+        self, scenario: Scenario, clients: Mapping[str, Client], api: httpx.Client
+    ) -> None:
+        """`clients` has a `fix44` session for each participant."""
+        self._has_auctions = scenario.rulebook.lists_tape_a
+        self._clients = clients
+        self._owners: dict[str, Client] = {}
         self._api = api
         self._current: dict[str, str] = {}
         self._open: dict[str, int] = {}
@@ -51,13 +70,17 @@ class OverFix:
         self._last_deal = 0
 
     def perform(self, action: Action) -> Effects:
+        sender = None
         match action:
             case Enter(name, terms):
-                self._current[name] = self._client.order(terms, {11: name})
+                sender = self._owners[name] = self._clients[terms.participant]
+                self._current[name] = sender.order(_as_sent(terms), {11: name})
             case CancelOrder(name):
-                self._client.cancel(self._current[name], {11: self._request_id(name)})
+                sender = self._owners[name]
+                sender.cancel(self._current[name], {11: self._request_id(name)})
             case ReplaceOrder(name, terms):
-                self._client.replace(self._current[name], terms, {11: self._request_id(name)})
+                sender = self._owners[name]
+                sender.replace(self._current[name], _as_sent(terms), {11: self._request_id(name)})
             case AnswerRoute(_, filled):
                 waiting = [
                     (r["deal_id"], _name(r["cl_ord_id"]), r["quantity"]) for r in self._routes()
@@ -68,7 +91,13 @@ class OverFix:
             case _:
                 self._change_market(action)
         effects, takers = Effects(), dict[int, str]()
-        for report in self._client.drain():
+        # The sender comes first, since until it has its answers the others may not have theirs.
+        clients = sorted(self._clients.values(), key=lambda client: client is not sender)
+        reports = [report for client in clients for report in client.drain()]
+        for report in reports:
+            if report.get(150) == "F" and not report[17].endswith(".1"):
+                takers[_deal(report)] = _name(report[11])
+        for report in reports:
             self._note(report, effects, takers)
         for route in self._routes():
             if route["deal_id"] > self._last_deal:
@@ -114,6 +143,10 @@ class OverFix:
                 self._call("PATCH", _SYMBOL_ROUTE, {"short_sale_test": on})
             case SetClock(time):
                 self._call("PUT", "/api/clock", {"time": time.isoformat()})
+            case RunAuction(_, auction) if self._has_auctions:
+                answer = self._api.post(f"{_SYMBOL_ROUTE}/auction", json={"kind": auction})
+                if answer.is_error:
+                    raise ImpossibleStepError(answer.json()["detail"])
 
     def _call(self, method: str, route: str, body: object = None) -> Any:
         return self._api.request(method, route, json=body).raise_for_status().json()
@@ -141,14 +174,19 @@ class OverFix:
 
 
 def _note_fill(report: Reply, name: str, effects: Effects, takers: dict[int, str]) -> None:
-    deal, quantity, price = int(report[17].split(".")[1]), int(report[32]), parse_price(report[31])
-    match report[851]:
-        case "2":
-            takers[deal] = name
+    deal, quantity, price = _deal(report), int(report[32]), parse_price(report[31])
+    match report.get(851):
         case "1":
             effects.takes(deal, takers[deal], quantity, price, name)
         case "3":
             effects.routes(deal, name, quantity, price)
+        case None if report[54] != "1":
+            effects.buys(deal, takers[deal], quantity, price, name)
+
+
+def _deal(report: Reply) -> int:
+    """A fill's ExecID is the day, the deal, and 1 for the provider or the auction's seller."""
+    return int(report[17].split(".")[1])
 
 
 def _name(cl_ord_id: str) -> str:

@@ -5,7 +5,14 @@ from datetime import time
 from pathlib import Path
 from typing import NamedTuple
 
-from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
+from exchange.commands import (
+    AwayQuote,
+    RunAuction,
+    SetBands,
+    SetHalt,
+    SetLastSale,
+    SetShortSaleTest,
+)
 from exchange.orders import Listing, Terms
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, Rulebook
 
@@ -37,7 +44,9 @@ class SetClock(NamedTuple):
     time: time
 
 
-MarketChange = AwayQuote | SetBands | SetLastSale | SetHalt | SetShortSaleTest | SetClock
+MarketChange = (
+    AwayQuote | SetBands | SetLastSale | SetHalt | SetShortSaleTest | SetClock | RunAuction
+)
 Action = Enter | CancelOrder | ReplaceOrder | AnswerRoute | MarketChange
 
 

@@ -23,6 +23,11 @@ TAKES ISO_TAKES ALO_TAKES MPL_TAKES MPL_ALO_TAKES NON_DISPLAYED_REMOVES ROUTES P
 AWAY_RETURNS WAITS_FOR_ROUTES AT_BAND COLLARED AT_ROUTED_PRICE PRIMARY_PEG_FROZEN MARKET_PEGGED
 SHORT_SALE_PRICE BELOW_MINIMUM SELF_TRADE CANCELLED_BY_HALT EXPIRED WAITS_FOR_SESSION REPLENISHES
 """
+NOT_AT_NYSE = "PRIMARY_PEG_FROZEN MARKET_PEGGED"
+ONLY_AT_NYSE = """
+SETTER_PRIORITY ON_PARITY REMOVES_BY_RANK ALO_IN_AUCTION OPENING_AUCTION REOPENING_AUCTION
+CLOSING_AUCTION AUCTION_REMAINDER
+"""
 
 
 def new_sequencer(rulebook):
@@ -42,7 +47,10 @@ def audited_run(rulebook, seed, length=400):
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_the_invariants_hold(rulebook):
     seen = sum((audited_run(rulebook, seed)[0] for seed in range(60)), Counter())
-    assert [reason for reason in MUST_HAPPEN.split() if not seen[reason]] == []
+    wanted = set(MUST_HAPPEN.split())
+    if rulebook.startswith("nyse"):
+        wanted = wanted - set(NOT_AT_NYSE.split()) | set(ONLY_AT_NYSE.split())
+    assert [reason for reason in wanted if not seen[reason]] == []
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -56,7 +64,7 @@ def through_bytes(state):
     return msgspec.msgpack.decode(msgspec.msgpack.encode(state), type=type(state))
 
 
-@pytest.mark.parametrize("rulebook", ["national-2024", "national-2020"])
+@pytest.mark.parametrize("rulebook", ["national-2024", "national-2020", "nyse-2024"])
 @pytest.mark.parametrize("seed", range(10))
 def test_a_restored_book_goes_on_as_the_original_does(rulebook, seed):
     sequencer = new_sequencer(rulebook)
@@ -72,12 +80,13 @@ def test_every_reason_has_a_citation():
     assert CITATIONS.keys() == set(Reason)
 
 
+@pytest.mark.parametrize("rulebook", ["national-2024", "nyse-2024"])
 @pytest.mark.parametrize("seed", range(5))
-def test_every_event_of_an_order_is_told_in_a_whole_sentence(seed):
-    events = [event for _, step in audited_run("national-2024", seed, 200)[1] for event in step]
+def test_every_event_of_an_order_is_told_in_a_whole_sentence(rulebook, seed):
+    events = [event for _, step in audited_run(rulebook, seed, 200)[1] for event in step]
     untold = {id(event) for event in events}
     for order_id in range(1, 201):
-        narrator = Narrator(order_id, RULEBOOKS["national-2024"], str)
+        narrator = Narrator(order_id, RULEBOOKS[rulebook], str)
         for event in events:
             if sentence := narrator.tell(event):
                 untold.discard(id(event))

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from exchange import commands as c
-from exchange.orders import OrderType, Phase, Side
+from exchange.orders import Auction, OrderType, Phase, Side
 from exchange.views import entries
 
 ROUND_LOT = 100
@@ -50,7 +50,7 @@ class Auditor:
                 self.halted = halted
             case c.SetShortSaleTest(_, on):
                 self.short_sale_test = on
-            case c.SetPhase(phase):
+            case c.SetPhase(phase) if not self.book.has_auctions:
                 self.phase = phase
 
     def _beyond_away(self, terms, price):
@@ -110,6 +110,20 @@ class Auditor:
         price, way = event.price, sign(taker)
         assert event.quantity > 0
         assert way == -sign(provider)
+        if event.auction is None:
+            self._check_continuous(event, taker, provider)
+        else:
+            wanted = Auction.CLOSING if event.auction is Auction.CLOSING else Auction.OPENING
+            for terms in (taker, provider):
+                assert not (terms.hidden or terms.ioc or terms.type is OrderType.MPL)
+                assert terms.auction in (None, wanted)
+        for order_id in (event.order_id, event.provider_id):
+            self._check_execution(order_id, price)
+            self._close(order_id, event.quantity)
+
+    def _check_continuous(self, event, taker, provider):
+        price, way = event.price, sign(taker)
+        assert taker.auction is provider.auction is None
         if self._arriving_iso not in (event.order_id, event.provider_id):
             assert self._beyond_away(taker, price) <= 0
             # An away market that crosses our display has made the crossed market itself.
@@ -124,9 +138,6 @@ class Auditor:
             event.quantity >= (provider.minimum or 0) or event.provider_id == self.sequencer.number
         )
         assert not (taker.self_trade and provider.self_trade)
-        for order_id in (event.order_id, event.provider_id):
-            self._check_execution(order_id, price)
-            self._close(order_id, event.quantity)
 
     def _on_routed(self, event):
         terms = self.terms[event.order_id]
@@ -167,5 +178,18 @@ class Auditor:
             withdrawn = self.book.orders[order_id].ending is not None
             assert withdrawn or here[order_id] + self.routed[order_id] == quantity
             assert not withdrawn or (self.routed[order_id] and not here[order_id])
+        for side, places in zip(self.book.sides, (bids, asks), strict=True):
+            if side.wheels is not None:
+                self._check_wheels(side, places)
         shown = [[entry.display for entry in side if entry.display] for side in (bids, asks)]
         assert not all(shown) or max(shown[0]) < min(shown[1])
+
+    def _check_wheels(self, side, places):
+        """Each wheel seats exactly those who have a place at its price and category."""
+        seats = defaultdict(Counter)
+        for entry in places:
+            if entry.working is not None:
+                key = entry.working * side.sign, -entry.priority
+                seats[key][self.terms[entry.order_id].participant] += 1
+        assert {key: wheel.seats for key, wheel in side.wheels.by_key.items()} == seats
+        assert all(wheel.pointer in wheel.seats for wheel in side.wheels.by_key.values())

@@ -17,6 +17,7 @@ _RANGES = [
 ]
 _OTHER_SIDE = {Side.BUY: Side.SELL, Side.SELL: Side.BUY}
 _OUTCOME_PRICE = re.compile(r"(@|working|display) (\S+)")
+_AUCTION_TRADE = re.compile(r"(\S+) (buys .* from) (\S+)")
 
 
 def why_not_mirrored(scenario):
@@ -43,7 +44,10 @@ def mirrored(scenario):
         Step(
             step.line,
             _mirror(step.action, reflect),
-            {n: _OUTCOME_PRICE.sub(reflect_text, line) for n, line in step.expected.items()},
+            {
+                n: _AUCTION_TRADE.sub(r"\3 \2 \1", _OUTCOME_PRICE.sub(reflect_text, line))
+                for n, line in step.expected.items()
+            },
         )
         for step in scenario.steps
     ]

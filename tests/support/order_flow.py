@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from exchange import commands as c
-from exchange.orders import Phase, Side
+from exchange.orders import Auction, Phase, Side
 from exchange.prices import format_price, mpv
 from gateways.order_words import parse_order
 
@@ -23,11 +23,18 @@ EXTRAS = (
     *("cancel-at-band", "all-sessions", "all-sessions", "early+core", "late"),
 )
 
+PARTICIPANTS = ("", "", "as dmm", "as broker A", "as broker B")
+AUCTION_TYPES = ("on-open", "on-close", "on-close", "market on-open", "market on-close")
+
 
 class OrderFlow:
     def __init__(self, random, sequencer):
         self.random = random
         self.sequencer = sequencer
+
+    @property
+    def at_nyse(self):
+        return self.sequencer.rulebook.lists_tape_a
 
     def price(self, centre, ticks=5):
         step = self.random.choice((-1, 1))
@@ -39,7 +46,10 @@ class OrderFlow:
         random = self.random
         side = side or random.choice(("buy", "buy", "buy", "sell", "short", "short-exempt"))
         kind, quantity = random.choice(TYPES), random.choice((30, 70, 100, 100, 150, 200, 700))
-        price = "" if kind == "market" else f"@ {format_price(self.price(centre))}"
+        if self.at_nyse:
+            kind = random.choice(AUCTION_TYPES) if random.random() < 0.1 else kind
+            kind += f" {random.choice(PARTICIPANTS)}"
+        price = "" if "market" in kind.split() else f"@ {format_price(self.price(centre))}"
         words = f"{side} {quantity} {price} {kind} {random.choice(EXTRAS)}"
         return parse_order(words.split(), SYMBOL)
 
@@ -62,6 +72,7 @@ class OrderFlow:
         smaller = replace(terms, quantity=random.randint(0, terms.quantity))
         marked = smaller if buys else replace(terms, side=Side.SHORT)
         other = self.terms(centre, "buy" if buys else "sell")
+        other = replace(other, participant=terms.participant)
         return c.Replace(SYMBOL, order.id, random.choice((smaller, marked, other)))
 
     def from_the_market(self, centre):
@@ -71,6 +82,9 @@ class OrderFlow:
             return c.SetHalt(SYMBOL, False)
         if self.sequencer.tape.phase is not Phase.CORE and draw < 0.4:
             return c.SetPhase(Phase.CORE)
+        if self.at_nyse and draw < (0.03 if book.phase is Phase.CORE else 0.6):
+            closes = book.phase is Phase.CORE
+            return c.RunAuction(SYMBOL, Auction.CLOSING if closes else Auction.OPENING)
         low, high = sorted((self.price(centre, 6), self.price(centre, 6)))
         if draw < 0.8:
             bid, ask = random.choices(

@@ -4,7 +4,15 @@ from functools import partial
 
 from gateways.certification.examiner import Examiner
 from gateways.certification.results import CheckFailedError, Instruction
-from gateways.certification.suite import Condition, Suite, always, pillar, standard
+from gateways.certification.suite import (
+    Condition,
+    Suite,
+    always,
+    any_auction_order,
+    not_the_dmm,
+    pillar,
+    standard,
+)
 from gateways.fix.message import printable
 
 suite = Suite("orders")
@@ -41,11 +49,24 @@ ORDERS = {
     "proactive": ("Proactive if Locked/Crossed", "buy 100 @ 10.01 proactive"),
     "self-trade": ("Self-trade prevention", "buy 100 @ 10.01 stp-oldest"),
     "sessions": ("An order for all three sessions", "buy 100 @ 10.01 all-sessions"),
+    "market-on-close": ("Market-on-Close Order", "buy 100 market on-close"),
+    "limit-on-close": ("Limit-on-Close Order", "buy 100 @ 10.03 on-close"),
 }
 ONLY_WHERE: dict[str, Condition] = {
     "non-displayed-alo": lambda _, rulebook: rulebook.non_displayed_alo,
     "cancel-if-repriced": lambda _, rulebook: rulebook.cancel_if_repriced,
     "no-midpoint": lambda _, rulebook: rulebook.no_midpoint_modifier,
+    "cancel-at-band": lambda _, rulebook: rulebook.cancel_at_band,
+    "market-peg": lambda _, rulebook: rulebook.pegs_for_everyone,
+    # NYSE's customer gateway has no tag value for it.
+    "primary-peg": lambda session, rulebook: (
+        rulebook.pegs_for_everyone
+        or (session.participant == "floor-broker" and standard(session, rulebook))
+    ),
+    "market": not_the_dmm,
+    "inside-limit": not_the_dmm,
+    "market-on-close": any_auction_order,
+    "limit-on-close": any_auction_order,
 }
 # That a bare IOC does not route at the venue is only inferred.
 REQUIRED_WHERE: dict[str, Condition] = {"routable-ioc": standard}
@@ -58,6 +79,12 @@ async def _sends(words: str, x: Examiner) -> None:
 for _id, (_title, _words) in ORDERS.items():
     _conditions = ONLY_WHERE.get(_id, always), REQUIRED_WHERE.get(_id, always)
     suite.check(_id, _title, *_conditions)(partial(_sends, _words))
+
+
+@suite.check("market-on-open", "Market-on-Open Order", any_auction_order)
+async def market_on_open(x: Examiner) -> None:
+    x.market.before_the_open()
+    await x.order("buy 100 market on-open")
 
 
 @suite.check("sub-dollar", "A price of four decimals")

@@ -1,7 +1,7 @@
 """What the client makes of what it is told. Each check ends by asking for proof."""
 
 from gateways.certification.examiner import Examiner
-from gateways.certification.suite import Suite, standard
+from gateways.certification.suite import Suite, auctions, standard
 from gateways.fix.pillar.protections import THROTTLE_MESSAGES
 
 suite = Suite("reactions")
@@ -93,12 +93,26 @@ async def bust(x: Examiner) -> None:
 async def halt(x: Examiner) -> None:
     orders = [await x.order("buy 300 @ 10.01"), await x.order("buy 400 @ 10.01 hidden")]
     x.market.halt(True)
-    orders.append(await x.order("buy 500 @ 10.01", accepted=False))
+    # Where an auction reopens the symbol, a plain Limit Order would be taken for it.
+    refused = "buy 500 @ 10.01 ioc" if x.market.has_auctions else "buy 500 @ 10.01"
+    orders.append(await x.order(refused, accepted=False))
     x.market.halt(False)
     change = (
         "In a halt, go by the reports: here one order was cancelled, one rejected and one kept."
     )
     await x.prove("open", orders, 300, change)
+
+
+@suite.check("auction", "Takes in an auction's fill, and the cancel of the rest", auctions)
+async def auction(x: Examiner) -> None:
+    x.market.before_the_open()
+    orders = [await x.order("buy 500 @ 10.04 on-open"), await x.order("buy 400 @ 10.01")]
+    x.market.contra("sell 300 @ 10.02 on-open")
+    x.market.open()
+    change = "An on-open order ends with its auction: the cancel of its remainder is unsolicited."
+    await x.prove("open", orders, 400, change)
+    change = "An auction fills at its own price, in LastPx(31): this fill was 300 at 10.02."
+    await x.prove("cost", orders, 3006, change)
 
 
 @suite.check(

@@ -100,7 +100,7 @@ function tradeRow(trade) {
     price(trade.price),
     number(shares(trade.quantity)),
     text(trade.busted ? `${trade.market}, busted` : trade.market),
-    side(trade.side),
+    trade.auction ? text(trade.auction) : side(trade.side),
     text(trade.taker),
     text(trade.provider),
   );

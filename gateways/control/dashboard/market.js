@@ -1,4 +1,4 @@
-// The controls over the chosen symbol: its away quote, bands, halt and short sale test.
+// The controls over the chosen symbol: its away quote, bands, halt, short sale test and auctions.
 
 import { attempt, call, onSubmit } from "./api.js";
 import { $, draw } from "./dom.js";
@@ -68,6 +68,8 @@ on("view", ({ symbol: now, feed }) => {
   $("#to-feed").disabled = now.feed || feed.source === "manual";
   draw($("#halt"), now.halted ? "Resume" : "Halt");
   $("#price-test").setAttribute("aria-pressed", now.short_sale_test);
+  $("#auction").hidden = !now.auction;
+  draw($("#auction"), `Run the ${now.auction?.kind} auction`);
 });
 
 for (const form of [quote, bands]) {
@@ -85,6 +87,9 @@ const toggle = (name) =>
   state.view && change(bands, "PATCH", "", { [name]: !state.view.symbol[name] });
 $("#halt").addEventListener("click", () => toggle("halted"));
 $("#price-test").addEventListener("click", () => toggle("short_sale_test"));
+$("#auction").addEventListener("click", () =>
+  change(bands, "POST", "/auction", { kind: state.view.symbol.auction.kind }),
+);
 $("#tick-down").addEventListener("click", () => moveQuote(-1));
 $("#tick-up").addEventListener("click", () => moveQuote(1));
 $("#to-feed").addEventListener("click", () => change(quote, "PATCH", "", { feed: true }));

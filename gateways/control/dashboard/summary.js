@@ -28,7 +28,7 @@ function drawVenue({ rulebook, day, clock, phase, feed }) {
 }
 
 function drawSymbol(symbol, feed) {
-  const { pbbo, away, own, lower_band: lower, upper_band: upper } = symbol;
+  const { pbbo, away, own, auction, lower_band: lower, upper_band: upper } = symbol;
   const figure = (name, ...value) =>
     h("div.figure", { key: name }, h("span.soft", null, name), h("b", null, value));
   const market = ({ bid, ask }) => [
@@ -48,15 +48,26 @@ function drawSymbol(symbol, feed) {
     figure("Here", market(own)),
     figure("Bands", lower || upper ? `${aligned(lower)} to ${aligned(upper)}` : "–"),
     figure("Orders", shares(symbol.open_orders)),
+    auction && figure(`Indicative, ${auction.kind}`, indicative(auction)),
+    auction && figure("Imbalance", imbalance(auction)),
     h(
       "div.flags",
       null,
+      auction?.kind === "opening" && flag(symbol.phase === "closed" ? "Closed" : "Not open"),
       symbol.halted && flag("Halted", "alarm"),
       hasNoMidpoint && flag(pbbo.bid === pbbo.ask ? "PBBO locked" : "PBBO crossed"),
       symbol.short_sale_test && flag("Short sale test"),
       !symbol.feed && feed.source !== "manual" && flag("Off feed", "quiet"),
     ),
   );
+}
+
+function indicative({ price, paired }) {
+  return price ? `${shares(paired)} at ${aligned(price)}` : "–";
+}
+
+function imbalance({ imbalance: size, imbalance_side: side }) {
+  return side ? h(`span.${side}`, null, `${shares(size)} to ${side}`) : "–";
 }
 
 function change({ last_sale: last, prior_close: close }) {

@@ -16,6 +16,7 @@ from gateways.control.context import Context, Control
 from gateways.control.feed import get_feed
 from gateways.control.guard import PAGE, PAGE_FILES
 from gateways.control.page import View, shown, tables
+from gateways.control.page.auction import AuctionView
 from gateways.control.page.fix_log import fix_log
 from gateways.control.page.ladder import ladder
 from gateways.control.sessions import get_sessions
@@ -37,6 +38,7 @@ _MEDIA_TYPES = {
 def page_routes(control: Control, is_certifying: bool) -> APIRouter:
     router = APIRouter(include_in_schema=False)
     run = secrets.token_hex(4)
+    auctions = AuctionView()
     listed = [listing.symbol for listing in control.venue.listings]
     alphabetical = sorted(listed)
 
@@ -77,7 +79,7 @@ def page_routes(control: Control, is_certifying: bool) -> APIRouter:
             "sessions": [each.model_dump() for each in await get_sessions(control)],
             "symbol_count": len(listed),
             "symbols": [_watched(books[name]) for name in found],
-            "symbol": _symbol(control, book),
+            "symbol": _symbol(control, book) | {"auction": auctions.of(book)},
             "ladder": ladder(book, day.blotter.tickets),
             "trades": tables.trades(control, book),
         }

@@ -57,6 +57,7 @@ def _order(ticket: Ticket, books: dict[str, Book]) -> View:
 def _words(terms: Terms) -> str:
     words = [] if terms.type is OrderType.LIMIT else [terms.type.value]
     words += modifier_words(terms)
+    words += [f"as {terms.participant}"] if terms.participant else []
     values = {"show": terms.show, "min": terms.minimum, "offset": shown(terms.offset or None)}
     return " ".join(words + [f"{word} {value}" for word, value in values.items() if value])
 
@@ -72,6 +73,7 @@ def trades(control: Control, book: Book) -> list[View]:
             "quantity": trade.quantity,
             "market": trade.market,
             "side": trade.taker_side,
+            "auction": trade.auction,
             "taker": trade.taker,
             "provider": trade.provider,
             "order_id": trade.provider_order_id

@@ -57,6 +57,7 @@ LABELS = {code: f"Invalid {name}" for code, name in _INVALID.items()} | {
     106: "Cancel Remaining IOC",
     107: "Too Late to Cancel",
     109: "Cancel Pending",
+    110: "Symbol/Series already opened",
     111: "Firm Bulk Cancel",
     114: "Cancel/Replace Pending",
     115: "Modify Pending",
@@ -65,6 +66,7 @@ LABELS = {code: f"Invalid {name}" for code, name in _INVALID.items()} | {
     138: "Symbol/Series Not Open",
     152: "SSH Price below NBB on ISO",
     164: "MPID Blocked",
+    166: "Invalid Permission for SenderCompID",
     168: "Pillar Risk Mitigation",
     200: "Locking/Crossing Away Quote",
     230: "Locks displayed interest",
@@ -108,6 +110,11 @@ CODES = {
     R.SESSION_OVER: 42,
     R.SESSION_NOT_BEGUN: 138,
     R.CORE_ONLY: 42,
+    R.NO_SUCH_SESSION: 42,
+    R.NOT_AT_THIS_VENUE: UNSUPPORTED,
+    R.NOT_FOR_PARTICIPANT: 166,
+    R.ALREADY_OPEN: 110,
+    R.AUCTION_REMAINDER: 126,
     R.SYSTEM_UNAVAILABLE: 76,
     R.MPID_BLOCKED: 164,
     R.INVALID_BULK_CANCEL: 136,
@@ -147,6 +154,9 @@ LIQUIDITY = {
     "remove_non_displayed": ("RND", "RNZ"),
     "remove_mpl": ("RML", "RMZ"),
     "routed": ("X", "XZ"),
+    "opening_auction": ("O", "OZ"),
+    "reopening_auction": ("O", "OZ"),
+    "closing_auction": ("C", "CZ"),
 }
 
 

@@ -1,6 +1,6 @@
 """Pillar's order entry: MPIDs, what each market takes, and bulk cancels."""
 
-from exchange.orders import Side, Terms
+from exchange.orders import Auction, Side, Terms
 from exchange.prices import DOLLAR, Price, format_price, parse_price
 from exchange.reasons import Reason
 from gateways.fix.chains import Request, Ticket
@@ -20,12 +20,18 @@ _HIGHEST_PRICES = (
     (0, parse_price("2147.48")),
 )
 
-# Codes 7 and 12 are for auction and directed orders, which this market does not hold.
-_CANCELS_SESSION = ("1", "2", "3")
-_CANCELS_MPID = ("4", "5", "8", "9")
+# What each bulk code cancels, by `Terms.auction`. Code 12 is for directed orders, which we lack.
+_DAY, _OPEN, _CLOSE = None, Auction.OPENING, Auction.CLOSING
+_CANCELS: dict[str, tuple[Auction | None, ...]] = {
+    **dict.fromkeys("1589", (_DAY,)),
+    **dict.fromkeys("34", (_DAY, _OPEN)),
+    "2": (_DAY, _OPEN, _CLOSE),
+    "7": (_OPEN, _CLOSE),
+    **dict.fromkeys(("10", "11", "12"), ()),
+}
+_BY_SESSION = ("1", "2", "3")
 _BLOCKS = ("9", "10")
 _UNBLOCKS = "11"
-_BULK_CODES = (*_CANCELS_SESSION, *_CANCELS_MPID, "7", "10", _UNBLOCKS, "12")
 
 
 class PillarDesk(Desk):
@@ -114,11 +120,13 @@ class PillarDesk(Desk):
             venue.day.block(asked.mpid, code in _BLOCKS)
 
         def is_chosen(ticket: Ticket, terms: Terms) -> bool:
-            in_scope = (code in _CANCELS_SESSION and ticket.session == session.comp_id) or (
-                code in _CANCELS_MPID and ticket.mpid == asked.mpid
-            )
             return (
-                in_scope
+                (
+                    ticket.session == asked.session
+                    if code in _BY_SESSION
+                    else ticket.mpid == asked.mpid
+                )
+                and terms.auction in _CANCELS[code]
                 and 50 not in fields  # That narrows it to Q orders, and we take none.
                 and (55 not in fields or terms.symbol == symbol_from(fields))
                 and (54 not in fields or (terms.side is Side.BUY) == (fields[54] == "1"))
@@ -128,7 +136,7 @@ class PillarDesk(Desk):
 
     def _check_bulk(self, message: Message) -> None:
         fields = message.fields
-        if fields[37] not in _BULK_CODES:
+        if fields[37] not in _CANCELS:
             detail = "with no OrigClOrdID(41), OrderID(37) is a bulk code from 1 to 5 or 7 to 12"
             raise UnusableOrderError(Reason.INVALID_BULK_CANCEL, 37, detail)
         if fields.get(54, "1") not in "12":

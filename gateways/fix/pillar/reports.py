@@ -1,7 +1,7 @@
 """ExecutionReport and OrderCancelReject as Pillar spells them."""
 
 from exchange import events as e
-from exchange.orders import OrderType, Priority, Side
+from exchange.orders import DMM, OrderType, Priority, Side
 from exchange.prices import DOLLAR, format_price
 from exchange.reasons import Reason
 from gateways.fix.chains import Status, Ticket
@@ -98,7 +98,7 @@ class PillarReports:
                 (32, fill.quantity),
                 (9483, deal_id),
                 (9730, None if busted else self._liquidity_indicator(ticket, fill, event)),
-                (20008, 1),
+                (20008, 3 if self._is_dmm(ticket) else 1),
             ]
         if isinstance(event, e.Decremented):
             return [(31, format_price(event.price)), (32, event.quantity)]
@@ -117,12 +117,17 @@ class PillarReports:
             (20007, {Kind.REPLENISHED: 2, Kind.REPRICED: 3}.get(report.kind)),
         ]
 
+    def _is_dmm(self, ticket: Ticket) -> bool:
+        return self._mic == "XNYS" and ticket.terms is not None and ticket.terms.participant == DMM
+
     def _liquidity_indicator(self, ticket: Ticket, fill: Fill, event: e.Event | None) -> str:
         terms = ticket.terms
         assert terms is not None
         kind = "add" if fill.liquidity is Liquidity.ADDED else "remove"
         if not isinstance(event, e.Traded):
             kind = "routed"
+        elif fill.auction is not None:
+            kind = f"{fill.auction}_auction"
         elif terms.type is OrderType.MPL:
             kind += "_mpl"
         elif kind == "add":

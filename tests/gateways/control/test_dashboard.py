@@ -227,3 +227,16 @@ def test_another_origin_can_neither_drive_nor_read_nor_frame(page, start, other_
         other.evaluate("url => { location = url + 'api/trades' }", url)
     assert followed.value.status == 403
     assert exchange.call("POST", "/api/reset") == {"day": 2}
+
+
+def test_an_auction_shows_its_price_and_imbalance_and_can_be_run(start, page):
+    exchange = start(rulebook="nyse-2024")
+    for order in ("buy 500 IBM @ 10.05 on-close", "sell 300 IBM @ 10.02 on-close"):
+        exchange.call("POST", "/api/orders", order=order)
+    visit(page, exchange)
+    summary = page.locator("#summary")
+    expect(summary).to_contain_text(re.compile(r"closing\s*300 at 10.02\s*Imbalance\s*200 to buy"))
+    page.get_by_role("button", name="Run the closing auction").click()
+    expect(summary).to_contain_text("Closed")
+    [trade] = exchange.call("GET", "/api/trades")
+    assert (trade["quantity"], trade["price"], trade["auction"]) == (300, "10.02", "closing")

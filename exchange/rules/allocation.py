@@ -1,0 +1,133 @@
+"""Who gets an Aggressing Order's shares at one price: by time, or on parity (Rule 7.37(b))."""
+
+from collections.abc import Callable, Iterator
+from itertools import dropwhile, takewhile
+from typing import NamedTuple
+
+from exchange.book.book import Book
+from exchange.book.order import Place
+from exchange.book.wheels import Wheel
+from exchange.orders import Priority
+from exchange.reasons import Reason
+from exchange.rules.matching import Taker, judge
+from exchange.rules.parity import take_turns
+from exchange.rules.resting import turns
+from exchange.rules.rulebooks import Allocation
+
+
+class Share(NamedTuple):
+    contra: Place
+    most: int | None = None
+    why: Reason | None = None
+    """Where more than its rank has decided, or a reader might think so."""
+
+
+def allocate(
+    book: Book, aggressor: Place, first: Place, taker: Taker | None, arriving: bool
+) -> list[Share]:
+    """The next trades, given the `first` contra order in rank order with which it may trade."""
+    return _ALLOCATIONS[book.rulebook.allocation](book, aggressor, first, taker, arriving)
+
+
+def _by_time(
+    book: Book, aggressor: Place, first: Place, taker: Taker | None, arriving: bool
+) -> list[Share]:
+    return [Share(first)]
+
+
+def _on_parity(
+    book: Book, aggressor: Place, first: Place, taker: Taker | None, arriving: bool
+) -> list[Share]:
+    if taker is Taker.CONTRA:  # (b)(10)
+        return [Share(first, why=Reason.REMOVES_BY_RANK)]
+    if first.priority is Priority.MARKET or _needs_whole_trades(aggressor, arriving):
+        return [Share(first)]
+    wheels = first.order.side.wheels
+    assert wheels is not None
+    wheel = wheels.of(first)
+
+    def may_take(contra: Place) -> bool:
+        return (
+            contra.order.terms.minimum is None  # A turn might be too small for it, so it goes last.
+            and (arriving or (aggressor, contra) in _turns_of(book, aggressor, contra))
+            and judge(book, aggressor, contra, arriving).taker is Taker.AGGRESSOR
+        )
+
+    if (setter := wheel.setter) and _has_setter_priority(book, setter) and may_take(setter):
+        return [Share(setter, why=Reason.SETTER_PRIORITY)]
+    if len(wheel.seats) == 1 and first.order.terms.minimum is None:
+        return [Share(first)]
+    claims = _claims(wheel, first, aggressor.quantity, may_take)
+    shares, last, is_owed = take_turns(claims, aggressor.quantity, book.round_lot)
+    if not shares:
+        return [Share(first)]
+    wheel.pointer = last
+    if not is_owed:
+        wheel.advance_past(last)
+    return [Share(place, size, Reason.ON_PARITY) for place, size in shares.items()]
+
+
+_ALLOCATIONS = {Allocation.PRICE_TIME: _by_time, Allocation.PARITY: _on_parity}
+
+
+def _needs_whole_trades(aggressor: Place, arriving: bool) -> bool:
+    """Whether round-lot turns could leave it short of its own Minimum Trade Size."""
+    terms, contra = aggressor.order.terms, aggressor.order.side.contra
+    return terms.minimum is not None and (terms.minimum_each or not arriving or contra.minimums > 0)
+
+
+def _turns_of(book: Book, aggressor: Place, contra: Place) -> list[tuple[Place, Place]]:
+    return turns(
+        *((aggressor, contra) if aggressor.order.side is book.buys else (contra, aggressor))
+    )
+
+
+def _claims(
+    wheel: Wheel, first: Place, quantity: int, may_take: Callable[[Place], bool]
+) -> dict[str, dict[Place, int]]:
+    """Each participant's places here by working time, as far as `quantity` could reach."""
+    claims: dict[str, dict[Place, int]] = {name: {} for name in wheel.from_pointer()}
+    wanted, unseen = dict.fromkeys(claims, quantity), dict(wheel.seats)
+    for place in _level_of(first):
+        name = place.order.terms.participant
+        if name in wanted:
+            unseen[name] -= 1
+            if may_take(place):
+                claims[name][place] = place.quantity
+                wanted[name] -= place.quantity
+            if wanted[name] <= 0 or not unseen[name]:
+                del wanted[name]
+            if not wanted:
+                break
+    return claims
+
+
+def _level_of(first: Place) -> Iterator[Place]:
+    def is_here(place: Place) -> bool:
+        return place.working == first.working and place.priority is first.priority
+
+    return takewhile(is_here, dropwhile(lambda place: not is_here(place), first.order.side.levels))
+
+
+def claim_setter_priority(book: Book, place: Place) -> None:
+    """Rule 7.36(h), for a place that has just arrived on the book."""
+    side, price = place.order.side, place.display
+    if side.wheels is None or price is None or place.priority is not Priority.DISPLAYED:
+        return
+    is_new = abs(price) != _own_best(book, place)
+    # Without its shares, those at its price or better would not make a round lot.
+    others = side.display.quote(book.round_lot + place.quantity)
+    is_alone = place.quantity >= book.round_lot and (others is None or others < price)
+    if is_new and is_alone and price >= -side.contra.away.best:
+        place.setter_since = book.halts
+        side.wheels.seat_setter(place)
+
+
+def _has_setter_priority(book: Book, setter: Place) -> bool:
+    assert setter.display is not None
+    return setter.setter_since == book.halts and abs(setter.display) == _own_best(book, setter)
+
+
+def _own_best(book: Book, place: Place) -> int | None:
+    """As the step began."""
+    return book.quotes.own_bid if place.order.side is book.buys else book.quotes.own_offer

@@ -1,0 +1,25 @@
+"""A symbol's next auction, worked out no more often than the venue can afford."""
+
+from time import monotonic
+
+from exchange.book.book import Book
+from gateways.control.auctions import auction_answer
+from gateways.control.page import View
+
+_REST = 50
+"""It reads every open order, so it then rests for this many times as long as that took."""
+
+
+class AuctionView:
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[float, View]] = {}
+
+    def of(self, book: Book) -> View | None:
+        if not book.has_auctions:
+            return None
+        began = monotonic()
+        until, view = self._kept.get(book.symbol, (began, {}))
+        if began >= until:
+            view = auction_answer(book).model_dump(mode="json")
+            self._kept[book.symbol] = began + _REST * (monotonic() - began), view
+        return view
