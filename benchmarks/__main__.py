@@ -1,0 +1,78 @@
+"""Measures the exchange against its targets, and prints a Markdown table."""
+
+import argparse
+import shutil
+import signal
+import sys
+import time
+from dataclasses import fields
+from pathlib import Path
+
+from benchmarks import crossing, isolation, machine, mix, table
+from benchmarks.plan import Plan
+from benchmarks.wire import WrongReplyError
+
+ROWS_WITH_PEER = {
+    "throughput": crossing.throughput,
+    "round-trip": crossing.round_trip,
+    "mix": mix.mix,
+}
+ROWS = ROWS_WITH_PEER
+SIZES = [field for field in fields(Plan) if field.metadata]
+
+
+def _positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def _interpreter(text: str) -> str:
+    if (found := shutil.which(text)) is None:
+        raise argparse.ArgumentTypeError(f"cannot run {text}")
+    # Not resolved, since a virtual environment's interpreter is a link that leads out of it.
+    return str(Path(found).absolute())
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("--rows", nargs="+", choices=ROWS, default=list(ROWS), help="default: all")
+    add("--python", type=_interpreter, default=sys.executable, help="the exchange's interpreter")
+    add("--quick", action="store_true", help="tiny sizes, which check replies and measure little")
+    add("--no-namespace", action="store_true", help="let the peer listen on every interface")
+    for size in SIZES:
+        meaning = f"{size.metadata['meaning']} (default: {size.default:,})"
+        add(f"--{size.name}", type=_positive, metavar="N", help=meaning)
+    return parser.parse_args()
+
+
+def main() -> None:
+    given = _arguments()
+    if not (given.no_namespace or isolation.isolate()) and ROWS_WITH_PEER.keys() & given.rows:
+        sys.exit(
+            "No network namespace can be made here (it takes `unshare` and `ip`), and the peer "
+            "listens on every interface. To accept that, give --no-namespace."
+        )
+    # So that the servers are stopped and their folders deleted.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sizes = {size.name: size.metadata["quick"] for size in SIZES if given.quick}
+    sizes |= {size.name: value for size in SIZES if (value := getattr(given, size.name))}
+    plan = Plan(given.python, **sizes)
+    setting, lines = machine.described(plan.python), []
+    try:
+        for row in given.rows:
+            began = time.monotonic()
+            lines += ROWS[row](plan)
+            print(f"{row} took {time.monotonic() - began:.0f} s", file=sys.stderr)
+    except WrongReplyError as error:
+        sys.exit(f"Wrong reply in {row}: {error}")
+    finally:
+        if lines:
+            print(table.markdown(lines))
+            print(f"- Rounds: {plan.rounds}. Figures are medians, with the lowest and the highest.")
+            print(setting)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""The rows of one session whose buys and sells cross: pipelined, and one at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+
+from benchmarks import load, servers
+from benchmarks.client import Client
+from benchmarks.load import Timing
+from benchmarks.plan import Plan
+from benchmarks.table import Line
+from benchmarks.wire import Request, WrongReplyError
+
+_SETTINGS = {
+    "fix42": "",
+    "pillar": servers.session_settings("CLIENT1", "pillar") + "throttle = false\n",
+}
+
+
+def crossing_orders(client: Client, count: int) -> list[Request]:
+    """Pairs of a buy and a sell, inside the quote that `Exchange.hold_still` sets."""
+    first = client.next_out
+    return [
+        Request("D", f"ORD-{first + n:012}", "IBM", "12"[n % 2], 100, 1002)
+        for n in range(count + count % 2)
+    ]
+
+
+def require_all_filled(client: Client, resting: int = 0) -> None:
+    """Each order but so many resting ones has had its one fill."""
+    counts = client.ledger.counts
+    outcomes = {"accepted": counts["fills"] + resting, "fills": counts["fills"]}
+    if len(client.ledger.open) != resting or +counts != {k: n for k, n in outcomes.items() if n}:
+        raise WrongReplyError(f"{len(client.ledger.open)} orders are open, after {dict(counts)}")
+
+
+def require_none_refused(client: Client) -> None:
+    counts = client.ledger.counts
+    if counts["rejected"] or counts["refused"]:
+        raise WrongReplyError(f"some requests were refused: {dict(counts)}")
+
+
+@contextmanager
+def _session(plan: Plan, server: str) -> Iterator[Client]:
+    """With a new server: the peer, or the exchange in a dialect."""
+    if server == "peer":
+        with servers.peer() as peer:
+            yield (client := peer.logged_on())
+            require_none_refused(client)
+    else:
+        with servers.exchange(plan.python, _SETTINGS[server]) as exchange:
+            exchange.hold_still()
+            yield (client := exchange.logged_on(dialect=server))
+            require_all_filled(client)
+
+
+def throughput(plan: Plan) -> list[Line]:
+    timings: dict[str, list[Timing]] = {"fix42": [], "peer": [], "pillar": []}
+    for _ in range(plan.rounds):
+        for server, rounds in timings.items():
+            with _session(plan, server) as client:
+                load.send_and_check(client, crossing_orders(client, plan.orders // 10))
+                rounds.append(load.send_and_check(client, crossing_orders(client, plan.orders)))
+    return [
+        Line(
+            f"One session, {load.IN_FLIGHT:,} in flight, `{dialect}`",
+            "orders/s",
+            [timing.rate for timing in timings[dialect]],
+            [timing.rate for timing in timings["peer"]],
+            target=2.5,
+            at_least=True,
+            note=f"{plan.orders:,} orders; {load.cpu_shares(timings[dialect], timings['peer'])}",
+        )
+        for dialect in _SETTINGS
+    ]
+
+
+def round_trip(plan: Plan) -> list[Line]:
+    trips: dict[str, list[list[float]]] = {"fix42": [], "peer": []}
+    for _ in range(plan.rounds):
+        for server, rounds in trips.items():
+            with _session(plan, server) as client:
+                load.send_and_check(client, crossing_orders(client, plan.trips // 2))
+                orders = crossing_orders(client, plan.trips)
+                # A sell brings its ack and both fills.
+                replies = [1, 1 if server == "peer" else 3] * (len(orders) // 2)
+                rounds.append([s * 1e6 for s in load.round_trips(client, orders, replies)])
+    buys, sells = (median(median(each[side::2]) for each in trips["fix42"]) for side in (0, 1))
+    ours, peers = ([median(each) for each in rounds] for rounds in trips.values())
+    note = f"a buy, which rests, took {buys:.0f} µs, and a sell, which trades, {sells:.0f} µs"
+    return [Line("One order at a time", "µs", ours, peers, target=1.2, note=note)]

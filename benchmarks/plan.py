@@ -1,0 +1,19 @@
+"""How much a run does."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _size(default: int, quick: int, meaning: str) -> Any:
+    return field(default=default, metadata={"quick": quick, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Plan:
+    python: str
+    rounds: int = _size(5, 1, "rounds of each row")
+    orders: int = _size(30_000, 1200, "crossing orders in a round")
+    trips: int = _size(4000, 100, "round trips in a round")
+    messages: int = _size(40_000, 2000, "messages of the mix in a round")
+    sessions: int = _size(50, 5, "sessions in the mix")
+    symbols: int = _size(500, 20, "symbols in the mix")
