@@ -6,6 +6,7 @@ from exchange.prices import format_price
 from gateways.cli.options import http_url
 from gateways.cli.server import Server
 from gateways.cli.settings import EXAMPLE_PILLAR_SESSION
+from gateways.feed.settings import FeedSettings
 from gateways.fix.chains import BACKGROUND
 from gateways.fix.settings import SessionSettings
 
@@ -28,9 +29,14 @@ def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> s
         f"  Open     {_dashboard(server)}",
         f"  Data     {day.store.path} ({state})",
         f"  Clock    {settings.clock} ({day.sequencer.tape.phase.name.lower()})",
-        f"  Feed     {settings.feed.source}",
-        f"  Symbols  {', '.join(symbols[:_SHOWN])}{', ...' if len(symbols) > _SHOWN else ''}",
+        f"  Feed     {_feed(settings.feed)}",
+        f"  Symbols  {_first_of(symbols)}",
     ]
+    if settings.feed.source != "manual" and (
+        still := sorted(server.feed.taken_off & day.sequencer.books.keys())
+    ):
+        remedy = 'PATCH /api/symbols/SYMBOL with {"feed": true} puts one back'
+        lines.append(f"  Off feed {_first_of(still)} ({remedy})")
     if server.token is not None and settings.http.token is None:
         lines.append(f"  Token    {server.token} (made for this run: set http.token to keep one)")
     rows = [("SenderCompID", "TargetCompID", "BeginString", "Dialect", "MPID", "Password")]
@@ -63,3 +69,12 @@ def _dashboard(server: Server) -> str:
     if http.token is not None:
         return f"{url} for the dashboard, which asks for http.token"
     return f"{url}{f'?token={server.token}' if server.token else ''} for the dashboard"
+
+
+def _feed(feed: FeedSettings) -> str:
+    profile = f" ({feed.profile})" if feed.source == "synthetic" else ""
+    return f"{feed.source}{profile}{', with background traders' if feed.has_traders else ''}"
+
+
+def _first_of(names: Sequence[str]) -> str:
+    return ", ".join(names[:_SHOWN]) + (", ..." if len(names) > _SHOWN else "")

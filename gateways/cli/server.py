@@ -37,6 +37,7 @@ T = TypeVar("T")
 class Server:
     settings: Settings
     venue: Venue
+    feed: Feed
     fix_port: int
     http_port: int
     token: str | None
@@ -92,9 +93,8 @@ async def running(
         token = http.token.get_secret_value() if http.token else None
         if token is None and not is_loopback(http.host):
             token = secrets.token_urlsafe(24)
-        server = Server(
-            settings, venue, fix_socket.getsockname()[1], http_socket.getsockname()[1], token
-        )
+        fix_port, http_port = fix_socket.getsockname()[1], http_socket.getsockname()[1]
+        server = Server(settings, venue, feed, fix_port, http_port, token)
         publisher = Publisher(venue)
         acceptor = Acceptor(venue, publisher, fix)
         await acceptor.start(fix_socket.dup())

@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from exchange.book.book import Book
+from exchange.book.order import Order
 from exchange.book.side import BookSide
 from exchange.commands import CancelAll, NewOrder
 from exchange.orders import FLOOR_BROKER, MAX_QUANTITY, OrderType, Phase, Side, Terms
@@ -24,6 +25,8 @@ _TAKER_CHANCE = 0.15
 _SWEEP_CHANCE = 0.15
 _DARK_CHANCE = 0.04
 _IMPROVE_CHANCE = 0.03
+_RETREAT_CHANCE = 0.4
+"""Each turn, of an order shown inside the away quote. If it stayed, no client could improve."""
 
 # As a floor broker's, so that NYSE's parity has a second participant.
 _RESERVE: dict[str, Any] = {"non_routable": True, "participant": FLOOR_BROKER + "CROWD"}
@@ -67,6 +70,13 @@ class Crowd:
             if chance() < _TAKER_CHANCE:
                 self._take(side)
 
+    def follow_quotes(self) -> None:
+        """An away market that reaches our quote takes it at once, so no cross lasts."""
+        book = self._book
+        if not book.halted and book.phase not in (Phase.CLOSED, Phase.ENTRY):
+            for side in book.sides:
+                self._arbitrage(side)
+
     def cancel_all(self) -> None:
         self._cancel(list(self._expiries))
 
@@ -85,16 +95,18 @@ class Crowd:
         return prices
 
     def _cancel_stale(self, ladders: dict[BookSide, list[Price]]) -> None:
-        """The away bid flickers, so an order may stray half a ladder before it is cancelled."""
         stale = []
         for order_id, expiry in self._expiries.items():
             order = self._book.orders.get(order_id)
-            if order is not None and expiry > self._turn:
-                ladder = ladders[order.side]
-                if order.limit >= ladder[-1] - (ladder[0] - ladder[-1]) // 2:
-                    continue
-            stale.append(order_id)
+            if order is None or expiry <= self._turn or self._strays(order, ladders[order.side]):
+                stale.append(order_id)
         self._cancel(stale)
+
+    def _strays(self, order: Order, ladder: list[Price]) -> bool:
+        if order.limit > ladder[0] and not _is_dark(order.terms):
+            return self._random.random() < _RETREAT_CHANCE
+        # The away bid flickers, so an order may fall half a ladder behind.
+        return order.limit < ladder[-1] - (ladder[0] - ladder[-1]) // 2
 
     def _arbitrage(self, side: BookSide) -> None:
         """Buy what is offered here at or below an away bid, as that market would by routing."""

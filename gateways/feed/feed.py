@@ -144,6 +144,8 @@ class Feed:
         if isinstance(event, Tick):
             self._latest[event.quote.symbol][event.quote.market] = event.quote
             self._submit(event.quote)
+            if self._traders is not None:
+                self._traders.requoted[event.quote.symbol] = None
         elif isinstance(event, Rewind):
             # The last quotes of a file would cross its first, and its last halt would never end.
             for symbol in self._latest:

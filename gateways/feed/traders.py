@@ -26,10 +26,16 @@ class Traders:
         ]
         heapq.heapify(self._due)
         self.absent: set[str] = set()
+        self.requoted: dict[str, None] = {}
+        """The symbols that have had an away quote since the last `advance`."""
         venue.on_new_day += (crowd.forget for crowd in self._crowds.values())
 
     def advance(self, elapsed: int) -> None:
         """Within a turn. However long it has been, each symbol gets at most one go."""
+        for symbol in self.requoted:
+            if symbol not in self.absent:
+                self._crowds[symbol].follow_quotes()
+        self.requoted.clear()
         self._elapsed += elapsed
         for _ in range(SYMBOLS_AT_FULL_PACE):
             due, symbol = self._due[0]

@@ -61,6 +61,23 @@ def test_a_lone_passive_order_is_filled_in_time(living, profile, order):
     assert reports[-1][39] == "2"
 
 
+def touches(exchange, samples):
+    """The PBBO and the away quote, each time that the feed has played a few more quotes."""
+    for _ in range(samples):
+        play(exchange, 7)
+        book = exchange.book()
+        yield (Decimal(book[each]["ask"]) - Decimal(book[each]["bid"]) for each in ("pbbo", "away"))
+
+
+def test_there_is_mostly_room_inside_the_spread(living):
+    assert sum(spread > Decimal("0.01") for spread, _ in touches(living(), 80)) > 40
+
+
+def test_only_away_markets_lock_or_cross_the_pbbo(living):
+    spreads = touches(living({"profile": "volatile"}), 80)
+    assert [spread for spread, away in spreads if spread <= 0 < away] == []
+
+
 def recorded(folder):
     store = Store(folder / "day-0001.sqlite", read_only=True)
     steps = [step for _, batch in store.batches() for step in batch]
@@ -141,6 +158,15 @@ def test_a_restart_without_them_removes_their_orders_and_the_feeds_bands(serve):
     second = serve('[[symbols]]\nname = "IBM"', "--no-traders")
     assert [entry["session"] for entry in entries(second)] == ["CLIENT2"]
     assert second.call("GET", "/api/symbols/IBM")["lower_band"] is None
+
+
+def test_the_banner_names_the_market_and_the_symbols_that_are_off_it(serve):
+    first = serve("", "--profile", "quiet")
+    assert "synthetic (quiet), with background traders" in first.banner
+    assert "Off feed" not in first.banner
+    first.quote("20.00", "20.05")
+    first.kill()
+    assert "Off feed IBM (" in serve("").banner
 
 
 def test_they_start_again_with_a_new_day(living):
