@@ -88,6 +88,7 @@ def _trade(trade: Trade) -> Fields:
         "time": iso_time(trade.time),
         "price": format_price(trade.price),
         "quantity": trade.quantity,
+        "auction": trade.auction,
         "busted": trade.busted,
     }
 

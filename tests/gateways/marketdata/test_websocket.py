@@ -70,7 +70,7 @@ def test_full_updates_are_snapshots(exchange, socket):
 def test_trades_name_nobody_and_come_again_when_busted(exchange, socket):
     assert socket.subscribe("trades")["trades"] == []
     exchange.enter("sell 100 IBM @ 10.03", "buy 200 IBM @ 10.05")
-    trade = {"id": 1, "price": "10.03", "quantity": 100, "busted": False}
+    trade = {"id": 1, "price": "10.03", "quantity": 100, "auction": None, "busted": False}
     assert list(map(timeless, socket.receive()["trades"])) == [trade]
     exchange.call("POST", "/api/trades/1/bust")
     assert list(map(timeless, socket.receive()["trades"])) == [trade | {"busted": True}]
@@ -192,3 +192,17 @@ def test_the_guard_covers_it(start, exchange):
     bearer = {"Authorization": "Bearer a-long-enough-secret"}
     with web_socket(guarded.http_port, additional_headers=bearer) as socket:
         assert socket.subscribe("status")["halted"] is False
+
+
+def test_an_auction_shows_only_as_its_trades(start):
+    exchange = start(rulebook="nyse-2024", clock="manual")
+    exchange.call("PUT", "/api/clock", time="08:00")
+    with web_socket(exchange.http_port) as socket:
+        for channel in ("depth", "pbbo", "trades"):
+            socket.subscribe(channel, channel, symbols=["IBM"])
+        for order in ("buy 100 IBM @ 10.02", "sell 100 IBM @ 10.02"):
+            exchange.call("POST", "/api/orders", order=order)
+        assert socket.drain() == []
+        exchange.call("PUT", "/api/clock", time="09:30")
+        [update] = socket.drain()
+    assert [(each["quantity"], each["auction"]) for each in update["trades"]] == [(100, "opening")]
