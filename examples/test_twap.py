@@ -62,8 +62,16 @@ def test_a_reject_stops_it(market):
         buy(market, 100, quiet, limit="10.001")
 
 
-def test_it_runs_as_a_script(market):
+@pytest.mark.parametrize("pillarsim_settings", [{"feed": {"source": "synthetic"}}])
+def test_it_gets_its_shares_in_the_living_market(pillarsim_exchange):
+    assert sum(shares for shares, _ in buy(pillarsim_exchange, 300, quiet, limit="10.50")) == 300
+
+
+@pytest.mark.parametrize(
+    ("pillarsim_settings", "target"), [({}, ""), ({"rulebook": "nyse-2024"}, "--target XNYS")]
+)
+def test_it_runs_as_a_script(market, target):
     script = Path(__file__).with_name("twap.py")
-    arguments = f"sell 200 IBM 9.90 --slices 2 --seconds 0 --port {market.fix_port}".split()
-    printed = subprocess.check_output([sys.executable, script, *arguments], text=True)
+    arguments = f"sell 200 IBM 9.90 --slices 2 --seconds 0 --port {market.fix_port} {target}"
+    printed = subprocess.check_output([sys.executable, script, *arguments.split()], text=True)
     assert printed.splitlines() == ["100 @ 10.00", "100 @ 10.00", "filled 200 of 200"]

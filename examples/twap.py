@@ -80,13 +80,16 @@ def main() -> None:
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--port", type=int, default=9878)
     parser.add_argument("--session", default="CLIENT1", help="a fix42 session with no password")
+    parser.add_argument("--target", default="XCIS", help="the TargetCompID: XNYS for NYSE")
     given = parser.parse_args()
     if given.quantity < 1 or given.slices < 1 or given.seconds < 0:
         parser.error("the quantity and --slices must be at least 1, and --seconds at least 0")
 
     done = 0
     try:
-        with Client(given.session, host=given.host, port=given.port) as client:
+        with Client(
+            given.session, host=given.host, port=given.port, exchange_comp_id=given.target
+        ) as client:
             for fill in twap(
                 client,
                 given.side,
