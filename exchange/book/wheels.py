@@ -11,22 +11,34 @@ from exchange.prices import Price
 
 
 class Wheel:
-    __slots__ = ("pointer", "seats", "setter")
+    __slots__ = ("pointer", "seats", "setters", "taken")
 
     def __init__(self, first: str) -> None:
         self.seats: dict[str, int] = {}
-        """The participants by their first order here, each with its count of places."""
+        """The participants in their order, each with its count of places: 0 once it has left."""
+        self.taken = 0
+        """How many of the seats have places."""
         self.pointer = first
-        self.setter: Place | None = None
+        self.setters: dict[Place, None] = {}
+        """By working time. A second can join one that has been traded down to an odd lot."""
 
     def from_pointer(self) -> list[str]:
-        seats = list(self.seats)
-        at = seats.index(self.pointer)
-        return seats[at:] + seats[:at]
+        return self._from(self.pointer)
 
     def advance_past(self, participant: str) -> None:
-        seats = list(self.seats)
-        self.pointer = seats[(seats.index(participant) + 1) % len(seats)]
+        seats = self._from(participant)
+        self.pointer = seats[1 % len(seats)]
+
+    def seat_last(self, participant: str) -> None:
+        """Behind the pointer, or two that kept leaving and returning could starve a third."""
+        names = [name for name in self.seats if name != participant]
+        names.insert(names.index(self.pointer) or len(names), participant)
+        self.seats = {name: self.seats[name] for name in names}
+
+    def _from(self, participant: str) -> list[str]:
+        seats = [name for name, count in self.seats.items() if count]
+        at = seats.index(participant)
+        return seats[at:] + seats[:at]
 
 
 class Wheels:
@@ -35,7 +47,7 @@ class Wheels:
     def __init__(self, levels: Levels) -> None:
         self.by_key: dict[Key, Wheel] = {}
         self.shared: dict[Key, Wheel] = {}
-        """Those with several participants, whose order and pointer the places do not tell."""
+        """Those that have had several participants, whose order the places do not tell."""
         self._grouped: Counter[str] = Counter()
         for place in levels.all():
             self.add(place)
@@ -54,12 +66,12 @@ class Wheels:
     def remove(self, place: Place) -> None:
         participant = place.order.terms.participant
         self._grouped[participant] -= place.group is not None
-        if place.working is not None and (wheel := self.of(place)).setter is place:
-            wheel.setter = None
+        if place.working is not None:
+            self.of(place).setters.pop(place, None)
         self._leave(place.working, place.priority, participant, 1)
 
     def seat_setter(self, place: Place) -> None:
-        self.of(place).setter = place
+        self.of(place).setters[place] = None
 
     def move_group(self, group: MidpointGroup, working: Price | None) -> None:
         """The group is about to move: its participants join the wheel there in order of rank."""
@@ -73,8 +85,9 @@ class Wheels:
                 return
 
     def arrange(self, key: Key, participants: Iterable[str], pointer: str) -> None:
-        wheel = self.by_key[key]
-        wheel.seats, wheel.pointer = {name: wheel.seats[name] for name in participants}, pointer
+        wheel = self.shared[key] = self.by_key[key]
+        wheel.seats = {name: wheel.seats.get(name, 0) for name in participants}
+        wheel.pointer = pointer
 
     def _join(
         self, working: Price | None, priority: Priority, participant: str, count: int
@@ -83,7 +96,11 @@ class Wheels:
             return
         key = key_of(working, priority)
         wheel = self.by_key.get(key) or self.by_key.setdefault(key, Wheel(participant))
-        wheel.seats[participant] = wheel.seats.get(participant, 0) + count
+        had = wheel.seats.get(participant)
+        if had == 0:
+            wheel.seat_last(participant)
+        wheel.seats[participant] = (had or 0) + count
+        wheel.taken += not had
         if len(wheel.seats) > 1:
             self.shared[key] = wheel
 
@@ -94,13 +111,11 @@ class Wheels:
             return
         key = key_of(working, priority)
         wheel = self.by_key[key]
+        if wheel.seats[participant] == count:
+            if wheel.taken == 1:
+                del self.by_key[key]
+                self.shared.pop(key, None)
+            elif wheel.pointer == participant:
+                wheel.advance_past(participant)
+            wheel.taken -= 1
         wheel.seats[participant] -= count
-        if wheel.seats[participant]:
-            return
-        if wheel.pointer == participant:
-            wheel.advance_past(participant)
-        del wheel.seats[participant]
-        if len(wheel.seats) < 2:
-            self.shared.pop(key, None)
-        if not wheel.seats:
-            del self.by_key[key]

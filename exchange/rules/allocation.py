@@ -7,12 +7,13 @@ from typing import NamedTuple
 from exchange.book.book import Book
 from exchange.book.order import Place
 from exchange.book.wheels import Wheel
-from exchange.orders import Priority
+from exchange.orders import Priority, SelfTrade
 from exchange.reasons import Reason
 from exchange.rules.matching import Taker, judge
 from exchange.rules.parity import take_turns
 from exchange.rules.resting import turns
 from exchange.rules.rulebooks import Allocation
+from exchange.rules.self_trade import is_self
 
 
 class Share(NamedTuple):
@@ -40,7 +41,7 @@ def _on_parity(
 ) -> list[Share]:
     if taker is Taker.CONTRA:  # (b)(10)
         return [Share(first, why=Reason.REMOVES_BY_RANK)]
-    if first.priority is Priority.MARKET or _needs_whole_trades(aggressor, arriving):
+    if first.priority is Priority.MARKET or _needs_whole_trades(aggressor, first, arriving):
         return [Share(first)]
     wheels = first.order.side.wheels
     assert wheels is not None
@@ -53,27 +54,44 @@ def _on_parity(
             and judge(book, aggressor, contra, arriving).taker is Taker.AGGRESSOR
         )
 
-    if (setter := wheel.setter) and _has_setter_priority(book, setter) and may_take(setter):
-        return [Share(setter, why=Reason.SETTER_PRIORITY)]
-    if len(wheel.seats) == 1 and first.order.terms.minimum is None:
+    for setter in wheel.setters:
+        if _has_setter_priority(book, setter) and may_take(setter):
+            return [Share(setter, why=Reason.SETTER_PRIORITY)]
+    if wheel.taken == 1 and first.order.terms.minimum is None:
         return [Share(first)]
     claims = _claims(wheel, first, aggressor.quantity, may_take)
-    shares, last, is_owed = take_turns(claims, aggressor.quantity, book.round_lot)
+    stops = _cancelling_self_trades(aggressor, claims)
+    shares, last, is_owed = take_turns(claims, aggressor.quantity, book.round_lot, stops)
     if not shares:
         return [Share(first)]
     wheel.pointer = last
     if not is_owed:
         wheel.advance_past(last)
-    return [Share(place, size, Reason.ON_PARITY) for place, size in shares.items()]
+    return [Share(place, size or None, Reason.ON_PARITY) for place, size in shares.items()]
 
 
 _ALLOCATIONS = {Allocation.PRICE_TIME: _by_time, Allocation.PARITY: _on_parity}
 
 
-def _needs_whole_trades(aggressor: Place, arriving: bool) -> bool:
+def _needs_whole_trades(aggressor: Place, first: Place, arriving: bool) -> bool:
     """Whether round-lot turns could leave it short of its own Minimum Trade Size."""
-    terms, contra = aggressor.order.terms, aggressor.order.side.contra
-    return terms.minimum is not None and (terms.minimum_each or not arriving or contra.minimums > 0)
+    terms = aggressor.order.terms
+    if terms.minimum is None:
+        return False
+    if terms.minimum_each or not arriving:
+        return True
+    if not first.order.side.minimums and terms.self_trade is None:
+        return False
+    others = (place.order.terms for place in _level_of(first))
+    return any(other.minimum is not None or is_self(terms, other) for other in others)
+
+
+def _cancelling_self_trades(aggressor: Place, claims: dict[str, dict[Place, int]]) -> set[Place]:
+    """The places whose turn would cancel an order, so that no later turn can be given yet."""
+    terms = aggressor.order.terms
+    if terms.self_trade in (None, SelfTrade.DECREMENT):
+        return set()
+    return {p for places in claims.values() for p in places if is_self(terms, p.order.terms)}
 
 
 def _turns_of(book: Book, aggressor: Place, contra: Place) -> list[tuple[Place, Place]]:

@@ -84,7 +84,9 @@ def _joins(order: Order, auction: Auction) -> bool:
     if terms.auction is not None:
         return terms.auction is _orders_for(auction)
     is_here = order.ending is None and order.open > order.routed
-    return is_here and terms.type in _JOINS and not (terms.hidden or terms.ioc)
+    # Only an order from before a change of rulebook can lack the core session.
+    is_core = terms.first_session <= Phase.CORE <= terms.last_session
+    return is_here and is_core and terms.type in _JOINS and not (terms.hidden or terms.ioc)
 
 
 def _interest(book: Book, side: BookSide, auction: Auction) -> list[_Interest]:

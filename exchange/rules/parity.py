@@ -1,7 +1,7 @@
 """Parity: sharing a quantity among participants, a round lot each turn (Rule 7.37(b)(2))."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -16,8 +16,13 @@ class Turns(NamedTuple, Generic[T]):
     """Whether that turn was short of a lot, with interest left."""
 
 
-def take_turns(claims: Mapping[str, dict[T, int]], quantity: int, lot: int) -> Turns[T]:
-    """`claims` has the participants from the pointer on, each with its sizes by working time."""
+def take_turns(
+    claims: Mapping[str, dict[T, int]], quantity: int, lot: int, stops: Container[T] = ()
+) -> Turns[T]:
+    """`claims` has the participants from the pointer on, each with its sizes by working time.
+
+    The turns end at the first claim among `stops` that they reach, whose share is 0.
+    """
     wheel = deque((name, deque(sizes)) for name, sizes in claims.items() if sizes)
     left = {claim: size for sizes in claims.values() for claim, size in sizes.items()}
     shares: dict[T, int] = {}
@@ -31,12 +36,15 @@ def take_turns(claims: Mapping[str, dict[T, int]], quantity: int, lot: int) -> T
     while quantity and wheel:
         # Whole rounds in which nothing runs out are given at once, since there may be millions.
         spare = min((quantity - 1) // len(wheel), *(left[queue[0]] - 1 for _, queue in wheel))
-        for _, queue in wheel if spare >= lot else ():
-            quantity -= give(queue[0], spare // lot * lot)
+        if spare >= lot and not any(queue[0] in stops for _, queue in wheel):
+            for _, queue in wheel:
+                quantity -= give(queue[0], spare // lot * lot)
         for _ in range(len(wheel)):
             last, queue = wheel.popleft()
             turn = lot
             while queue and turn and quantity:
+                if queue[0] in stops:
+                    return Turns(shares | {queue[0]: 0}, last, True)
                 size = give(queue[0], min(turn, quantity, left[queue[0]]))
                 turn, quantity = turn - size, quantity - size
                 if not left[queue[0]]:

@@ -119,6 +119,18 @@ NATIONAL_2020_PROPOSAL = replace(
 )
 
 _ROUTING = (Reason.ROUTES, Reason.AWAY_FILLS, Reason.AWAY_RETURNS, Reason.WAITS_FOR_ROUTES)
+# National's rule text states these. NYSE's filing is a notice, and does not quote them.
+_NOT_IN_NYSES_NOTICE = frozenset(
+    {
+        Reason.INVALID_NON_DISPLAYED,
+        Reason.NON_DISPLAYED_AT_LIMIT,
+        Reason.NON_DISPLAYED_AT_PBO,
+        Reason.MPL_NO_MIDPOINT,
+        Reason.MPL_IOC_NO_MIDPOINT,
+        Reason.BLOCKED_BY_DISPLAYED,
+        Reason.NOT_IN_RULEBOOK,
+    }
+)
 
 
 def _at_nyse(national: Rulebook, name: str) -> Rulebook:
@@ -127,6 +139,7 @@ def _at_nyse(national: Rulebook, name: str) -> Rulebook:
         name=name,
         mic="XNYS",
         paragraphs=national.paragraphs | dict.fromkeys(_ROUTING, "7.37(c)"),
+        unverified=_NOT_IN_NYSES_NOTICE,
         allocation=Allocation.PARITY,
         lists_tape_a=True,
         late_session=False,
@@ -141,9 +154,8 @@ NYSE_2022 = replace(
 )
 NYSE_2024 = replace(
     _at_nyse(NATIONAL_2024, "nyse-2024"),
-    unverified=frozenset(
-        {Reason.MPL_ALO_TAKES, Reason.MPL_ALO_NOT_IMPROVED, Reason.BLOCKED_BY_NON_DISPLAYED}
-    ),
+    unverified=_NOT_IN_NYSES_NOTICE
+    | {Reason.MPL_ALO_TAKES, Reason.MPL_ALO_NOT_IMPROVED, Reason.BLOCKED_BY_NON_DISPLAYED},
 )
 
 DEFAULT_RULEBOOK = NATIONAL_2024

@@ -115,7 +115,8 @@ class Auditor:
         else:
             wanted = Auction.CLOSING if event.auction is Auction.CLOSING else Auction.OPENING
             for terms in (taker, provider):
-                assert not (terms.hidden or terms.ioc or terms.type is OrderType.MPL)
+                assert (terms.hidden, terms.ioc) == (False, False)
+                assert terms.type is not OrderType.MPL
                 assert terms.auction in (None, wanted)
         for order_id in (event.order_id, event.provider_id):
             self._check_execution(order_id, price)
@@ -191,5 +192,8 @@ class Auditor:
             if entry.working is not None:
                 key = entry.working * side.sign, -entry.priority
                 seats[key][self.terms[entry.order_id].participant] += 1
-        assert {key: wheel.seats for key, wheel in side.wheels.by_key.items()} == seats
-        assert all(wheel.pointer in wheel.seats for wheel in side.wheels.by_key.values())
+        assert side.wheels.by_key.keys() == seats.keys()
+        for key, wheel in side.wheels.by_key.items():
+            assert {name: count for name, count in wheel.seats.items() if count} == seats[key]
+            assert wheel.taken == len(seats[key])
+            assert wheel.pointer in seats[key]
