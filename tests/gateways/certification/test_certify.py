@@ -49,19 +49,26 @@ def junit(certifying):
 
 
 @pytest.mark.parametrize(
-    ("session", "dialect"), [("CLIENT1", "fix42"), ("CLIENT44", "fix44"), ("PILLAR1", "pillar")]
+    ("session", "dialect", "rulebook", "target"),
+    [
+        ("CLIENT1", "fix42", "national-2024", "XCIS"),
+        ("CLIENT44", "fix44", "national-2024", "XCIS"),
+        ("PILLAR1", "pillar", "national-2024", "XCIS"),
+        ("PILLAR1", "pillar", "nyse-2024", "XNYS"),
+    ],
 )
-def test_the_example_client_is_certified(certify, tmp_path, session, dialect):
-    flags = ["--session", session, "--dialect", dialect]
+def test_the_example_client_is_certified(certify, tmp_path, session, dialect, rulebook, target):
+    flags = ["--session", session, "--dialect", dialect, "--target", target]
     if dialect == "pillar":
         pillarsim("dictionary", "-o", tmp_path / "pillar.xml")
         flags += ["--dictionary", tmp_path / "pillar.xml"]
-    certifying = certify("--step-timeout", "20", session=session)
+    certifying = certify("--step-timeout", "20", "--rulebook", rulebook, session=session)
     flags += ["--fix-port", str(certifying.fix_port), "--http-port", str(certifying.http_port)]
     command = [sys.executable, "-m", "examples.quickfix_client", *flags]
     subprocess.run(command, cwd=ROOT, check=True, timeout=200)
     assert certifying.finish() == 0, certifying.output
     assert len(certifying.checks) >= 40
+    assert ("auction" in certifying.checks) == (target == "XNYS")
     assert {check["status"] for check in certifying.checks.values()} == {"passed"}
     assert junit(certifying).findall("testcase/*") == []
     assert not any("secret" in path.read_text() for path in certifying.folder.iterdir())
