@@ -47,7 +47,8 @@ def _table(given: dict[str, Any]) -> dict[str, Any]:
     for name in ("fix", "http"):
         if table.get(name, {}).get("host", "127.0.0.1") != "127.0.0.1":
             raise UserError(f"{name}.host: a private exchange listens on 127.0.0.1 only")
-    feed = {"source": "manual", **given.get("feed", {})}
+    wants_a_market = settings.feed.model_fields_set & {"source", "profile"}
+    feed = {**given.get("feed", {}), **({} if wants_a_market else {"source": "manual"})}
     return {**given, "feed": feed, "sessions": (*settings.sessions, CONTRA)}
 
 

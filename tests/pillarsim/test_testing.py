@@ -54,3 +54,10 @@ def test_it_follows_the_settings(pillarsim_exchange):
     client.order("buy 100 BRK B @ 10.01")
     assert [report[150] for report in client.drain()] == ["0"]
     assert [entry.session for entry in pillarsim_exchange.book("BRK B").bids] == ["FIRM"]
+
+
+@pytest.mark.parametrize("pillarsim_settings", [{"feed": {"profile": "volatile"}}])
+def test_a_profile_gives_the_living_market(pillarsim_exchange):
+    assert {entry.session for entry in pillarsim_exchange.book("IBM").bids} == {
+        "background traders"
+    }
