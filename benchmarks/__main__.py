@@ -1,14 +1,13 @@
 """Measures the exchange against its targets, and prints a Markdown table."""
 
 import argparse
-import shutil
 import signal
 import sys
 import time
 from dataclasses import fields
-from pathlib import Path
 
-from benchmarks import crossing, isolation, machine, mix, table
+from benchmarks import crossing, days, isolation, machine, mix, scaling, table
+from benchmarks.arguments import add_interpreter, positive
 from benchmarks.plan import Plan
 from benchmarks.wire import WrongReplyError
 
@@ -17,33 +16,25 @@ ROWS_WITH_PEER = {
     "round-trip": crossing.round_trip,
     "mix": mix.mix,
 }
-ROWS = ROWS_WITH_PEER
+ROWS = ROWS_WITH_PEER | {
+    "scaling": scaling.in_process,
+    "scaling-fix": scaling.end_to_end,
+    "resting": days.resting,
+    "finished": days.finished,
+}
 SIZES = [field for field in fields(Plan) if field.metadata]
-
-
-def _positive(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError("must be at least 1")
-    return int(text)
-
-
-def _interpreter(text: str) -> str:
-    if (found := shutil.which(text)) is None:
-        raise argparse.ArgumentTypeError(f"cannot run {text}")
-    # Not resolved, since a virtual environment's interpreter is a link that leads out of it.
-    return str(Path(found).absolute())
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
     add("--rows", nargs="+", choices=ROWS, default=list(ROWS), help="default: all")
-    add("--python", type=_interpreter, default=sys.executable, help="the exchange's interpreter")
+    add_interpreter(parser)
     add("--quick", action="store_true", help="tiny sizes, which check replies and measure little")
     add("--no-namespace", action="store_true", help="let the peer listen on every interface")
     for size in SIZES:
         meaning = f"{size.metadata['meaning']} (default: {size.default:,})"
-        add(f"--{size.name}", type=_positive, metavar="N", help=meaning)
+        add(f"--{size.name}", type=positive, metavar="N", help=meaning)
     return parser.parse_args()
 
 

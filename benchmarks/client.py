@@ -27,9 +27,9 @@ class Client:
     def close(self) -> None:
         self.socket.close()
 
-    def log_on(self) -> wire.Fields:
+    def log_on(self, heartbeat: int = 60) -> wire.Fields:
         credentials = f"553={self.comp_id}|554={wire.PASSWORD}|" * (self.dialect == "pillar")
-        self.socket.sendall(self.message("A", f"98=0|108=60|{credentials}"))
+        self.socket.sendall(self.message("A", f"98=0|108={heartbeat}|{credentials}"))
         while not (data := self.receive()):
             pass
         answer = next(wire.parsed(data))
@@ -76,13 +76,19 @@ class Client:
         while BARRIER not in self.receive():
             pass
 
-    def check(self) -> None:
-        """All that has come is well formed and in order, and answers all that was built."""
+    def take(self) -> list[wire.Fields]:
+        """All that has come since last time, if it is well formed and addressed to this session."""
         data, self.unchecked = b"".join(self.unchecked), []
-        for message in wire.parsed(data):
-            header = (message["8"], message.get("49"), message.get("56"), message.get("34"))
-            wanted = (self._begin, wire.EXCHANGE, self.comp_id, str(self.next_in))
-            require(header == wanted, f"the header should have {wanted}", message)
+        messages, wanted = list(wire.parsed(data)), (self._begin, wire.EXCHANGE, self.comp_id)
+        for message in messages:
+            header = (message["8"], message.get("49"), message.get("56"))
+            require(header == wanted and "34" in message, "a wrong header", message)
+        return messages
+
+    def check(self) -> None:
+        """All that has come is in order, and answers all that was built."""
+        for message in self.take():
+            require(message["34"] == str(self.next_in), "a number out of turn", message)
             self.next_in += 1
             if message["35"] not in ("A", "0", "1"):
                 self.ledger.read(message)

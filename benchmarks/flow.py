@@ -44,9 +44,8 @@ _LOTS = (0, 0, 0, 1, 1, 2, 4)
 
 class Flow:
     def __init__(self, random: Random, touches: Mapping[str, Touch]) -> None:
-        self.touches = touches
+        self._touches = touches
         self._random = random
-        self._symbols = list(touches)
         self._number = 0
         self._resting: list[Request] = []
 
@@ -70,8 +69,8 @@ class Flow:
         """A new order, and whether it is likely to rest."""
         random = self._random
         [kind] = random.choices(_KINDS, _WEIGHTS)
-        symbol, side = random.choice(self._symbols), random.choice("12")
-        bid, ask = self.touches[symbol]
+        symbol, side = random.choice(list(self._touches)), random.choice("12")
+        bid, ask = self._touches[symbol]
         if kind.behind is None:
             price = ask + 1 if side == "1" else bid - 1
         else:

@@ -47,7 +47,8 @@ def mix(plan: Plan) -> list[Line]:
                 require_none_refused(client)
     rejected, refused = refusals(counts)
     note = (
-        f"{plan.messages:,} messages, with {median(quote_rates):,.0f} quotes a second; "
+        f"{plan.messages:,} messages, with {median(quote_rates):,.0f} quotes a second "
+        f"of about {4 * plan.symbols:,} that were due; "
         f"{counts['fills'] / (counts['accepted'] or 1):.2f} fills an order; "
         f"{rejected:.1%} of orders were rejected, and {refused:.1%} of cancels and replaces "
         f"refused; {load.cpu_shares(ours, peers)}"

@@ -3,7 +3,11 @@
 Usage: python peer.py PORT COMP_ID...   It works in the current folder, until its input closes.
 """
 
+import os
+import socket
 import sys
+import threading
+import time
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -72,16 +76,27 @@ def _dictionary() -> str:
     return f"{stock[:at]}<value enum='f' description='INTERMARKET_SWEEP' />{stock[at:]}"
 
 
+def _attend(port: int) -> None:
+    """Says when the acceptor listens, and ends it if the benchmark goes away."""
+    while True:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                break
+        time.sleep(0.01)
+    print("listening", flush=True)
+    sys.stdin.read()
+    os._exit(0)
+
+
 def main(port: str, *comp_ids: str) -> None:
     sessions = "".join(f"[SESSION]\nTargetCompID={comp_id}\n" for comp_id in comp_ids)
     Path("FIX42.xml").write_text(_dictionary())
     Path("peer.cfg").write_text(_SETTINGS.format(port=port) + sessions)
     settings = fix.SessionSettings("peer.cfg")
     acceptor = fix.SocketAcceptor(Acknowledger(), fix.FileStoreFactory(settings), settings)
-    acceptor.start()
-    print("listening", flush=True)
-    sys.stdin.read()
-    acceptor.stop(True)
+    threading.Thread(target=_attend, args=(int(port),), daemon=True).start()
+    # Faster than start(), whose own thread makes a Python thread state for every callback.
+    acceptor.block()
 
 
 if __name__ == "__main__":

@@ -17,3 +17,7 @@ class Plan:
     messages: int = _size(40_000, 2000, "messages of the mix in a round")
     sessions: int = _size(50, 5, "sessions in the mix")
     symbols: int = _size(500, 20, "symbols in the mix")
+    resting: int = _size(100_000, 1500, "resting orders in the deep book, against 1,000")
+    midpoint: int = _size(10_000, 100, "MPL orders at the midpoint, against 10")
+    steps: int = _size(2000, 200, "commands of each kind in a round of the scaling rows")
+    day: int = _size(1_000_000, 2000, "orders for memory and the restart")

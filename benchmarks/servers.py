@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from benchmarks.client import PATIENCE, Client
 from benchmarks.wire import MPID, PASSWORD, WrongReplyError
 
 HERE = Path(__file__).parent
+LOG = "errors.log"
 
 
 class Server:
@@ -46,6 +48,12 @@ class Exchange(Server):
             if answer.status != 200:
                 raise WrongReplyError(f"{method} {route} gave {answer.status}: {answer.read()!r}")
             return json.load(answer)
+
+    def session(self, comp_id: str) -> Any:
+        return next(s for s in self.call("GET", "/api/sessions") if s["comp_id"] == comp_id)
+
+    def kill(self) -> None:
+        os.kill(self.pid, signal.SIGKILL)
 
     def hold_still(self, symbol: str = "IBM", bid: str = "10.00", ask: str = "10.05") -> None:
         """A quote set by hand takes the symbol off the feed, and sends its traders away."""
@@ -98,7 +106,7 @@ def peer(comp_ids: Sequence[str] = ("CLIENT1",)) -> Iterator[Server]:
 def _start(
     stack: ExitStack, command: list[str], folder: Path, ready: str
 ) -> tuple[int, re.Match[str]]:
-    log = folder / "errors.log"
+    log = folder / LOG
     process = subprocess.Popen(
         command,
         cwd=folder,
