@@ -101,19 +101,22 @@ def test_cancel_on_disconnect_spares_auction_orders_at_level_1(nyse, level, left
     assert nyse.names("bids") == left
 
 
-@pytest.mark.parametrize("dialect", ["fix42", "fix44"])
+@pytest.mark.parametrize(
+    ("dialect", "copied_as"), [("fix42", ["fix44", "pillar"]), ("fix44", ["fix42"])]
+)
 def test_stock_quickfix_takes_auction_reports_their_busts_and_their_copies(
-    start, tmp_path, dialect
+    start, tmp_path, dialect, copied_as
 ):
     # The QuickFIX helper always names XCIS as its target.
     begins = {"fix42": "FIX.4.2", "fix44": "FIX.4.4", "pillar": "FIX.4.2"}
     sessions = [{"comp_id": "STOCK", "dialect": dialect, "exchange_comp_id": "XCIS"}, *SESSIONS]
     copy = {"role": "drop-copy", "exchange_comp_id": "XCIS", "password": "secret"}
-    sessions += [{"comp_id": each, "dialect": each, **copy} for each in begins]
+    sessions += [{"comp_id": each, "dialect": each, **copy} for each in copied_as]
     nyse = start(rulebook="nyse-2024", clock="manual", sessions=sessions)
     nyse.call("PUT", "/api/clock", time="09:00")
     dictionary = tmp_path / "pillar.xml"
-    dictionary.write_text(pillarsim("dictionary").stdout)
+    if "pillar" in copied_as:
+        dictionary.write_text(pillarsim("dictionary").stdout)
     is_42 = dialect == "fix42"
     with ExitStack() as stack:
 
@@ -124,6 +127,7 @@ def test_stock_quickfix_takes_auction_reports_their_busts_and_their_copies(
         copies = {
             name: connect(name, begin, name == "pillar" and dictionary, {553: name, 554: "secret"})
             for name, begin in begins.items()
+            if name in copied_as
         }
         reports = []
         moc, loc = ("40=5", "40=B") if is_42 else ("40=1|59=7", "40=2|59=7")

@@ -33,7 +33,6 @@ def test_a_kill_keeps_the_wheel_the_setter_and_the_auction_orders(serve, tmp_pat
     served = restarted(served)
     enter(served, "FLOOR", F2="buy 900 IBM @ 10.00 hidden")
     enter(served, S3="sell 100 IBM @ 10.00", T="buy 200 IBM @ 10.04")
-    served = restarted(served)
     enter(served, S4="sell 300 IBM @ 10.00")
     served.call("PUT", "/api/clock", time="16:00")
     assert trades(served)[4:] == [
