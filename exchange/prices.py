@@ -5,6 +5,7 @@ more aggressive on both sides, and a contra order's price is the negative of its
 """
 
 import re
+from functools import lru_cache
 
 Price = int
 
@@ -42,6 +43,7 @@ def unsigned(price: Price | None) -> Price | None:
     return None if price is None or price == UNBOUNDED else abs(price)
 
 
+@lru_cache(maxsize=16_384)
 def parse_price(text: str) -> Price:
     match = _DECIMAL.fullmatch(text)
     if match is None:
@@ -49,6 +51,7 @@ def parse_price(text: str) -> Price:
     return int(match[1] + (match[2] or "").ljust(6, "0"))
 
 
+@lru_cache(maxsize=16_384)
 def format_price(price: Price) -> str:
     """At least two decimals, and no trailing zero beyond them."""
     dollars, fraction = divmod(price, DOLLAR)

@@ -6,7 +6,7 @@ only then written to clients.
 
 import asyncio
 import time
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
 
@@ -111,15 +111,16 @@ class Venue:
 
     def submit(self, command: Command) -> None:
         """Apply a command, within a turn, and any answers that away markets give at once."""
-        commands = deque([command])
-        while commands:
-            for event in self.day.apply(commands.popleft(), self.now):
-                if isinstance(event, Routed) and not self.routing.manual:
-                    answer = self._answer(event.symbol, event.deal_id, event.quantity)
-                    if self.routing.delay_ms:
-                        self._submit_later(answer)
-                    else:
-                        commands.append(answer)
+        answers: list[RouteAnswer] = []
+        self._apply(command, answers)
+        for answer in answers:  # The list grows as returned shares are routed again.
+            self._apply(answer, answers)
+
+    def _apply(self, command: Command, answers: list[RouteAnswer]) -> None:
+        for event in self.day.apply(command, self.now):
+            if isinstance(event, Routed) and not self.routing.manual:
+                answer = self._answer(event.symbol, event.deal_id, event.quantity)
+                (self._submit_later if self.routing.delay_ms else answers.append)(answer)
 
     def enter(self, ticket: Ticket, command: NewOrder | RefusedOrder) -> None:
         ticket.order_id = self.day.sequencer.number + 1

@@ -15,6 +15,7 @@ PURE_MODULES = {
     "collections",
     "enum",
     "exchange",
+    "functools",
     "heapq",
     "itertools",
     "msgspec",

@@ -27,7 +27,7 @@ def wanted_order(terms: Terms, quantity_is_given: bool = True) -> WantedOrder:
 def check_terms(wanted: Terms, message: Message, session: Session) -> None:
     dialect = session.dialect
     try:
-        sent = terms_from(message.fields, "", session.options.self_trade)
+        sent = terms_from(message, "", session.options.self_trade)
     except UnusableOrderError as error:
         came = f"an order that the venue does not take: {error.detail}"
         raise CheckFailedError(

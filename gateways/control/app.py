@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, FastAPI, HTTPException, Path, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from msgspec.structs import asdict, replace
 
 from gateways.control import auctions, feed, metrics, orders, positions, sessions, symbols
 from gateways.control.bodies import ClockAnswer, ClockBody, TradeAnswer
@@ -79,7 +80,7 @@ async def bust_trade(
         raise HTTPException(409, "that trade is already busted")
     with control.turn():
         day.bust(trade, control.venue.now)
-    return _trade(trade._replace(busted=True))
+    return _trade(replace(trade, busted=True))
 
 
 @router.post("/api/reset")
@@ -105,4 +106,4 @@ async def put_clock(control: Context, body: ClockBody) -> ClockAnswer:
 
 
 def _trade(trade: Trade) -> TradeAnswer:
-    return TradeAnswer.model_validate({**trade._asdict(), "time": iso_time(trade.time)})
+    return TradeAnswer.model_validate({**asdict(trade), "time": iso_time(trade.time)})

@@ -1,11 +1,8 @@
 """ClOrdID chains: what a client calls its orders, and what it has been told of them."""
 
-from collections.abc import Iterable
 from enum import StrEnum
-from typing import Protocol
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from exchange.orders import Terms
 from exchange.prices import Price
@@ -64,8 +61,9 @@ class Ticket(Struct, array_like=True, gc=False):
     replaces: int | None = None
     replaced_by: int | None = None
     request: Request | None = None
-    prices: tuple[Price | None, Price | None] = (None, None)
-    """The working and display price as last reported."""
+    working: Price | None = None
+    display: Price | None = None
+    """These two are as last reported."""
     at_midpoint: bool = False
     cancelled_as: str = ""
     bulk_cancel: str = ""
@@ -96,76 +94,3 @@ class Ticket(Struct, array_like=True, gc=False):
     @property
     def is_open(self) -> bool:
         return self.leaves > 0 or self.request is not None
-
-    @property
-    def average_price(self) -> Price:
-        shares = self.filled
-        return (2 * self.notional + shares) // (2 * shares) if shares else 0
-
-
-Name = tuple[str, str, str]
-"""A session, a ClOrdID and a scope."""
-
-
-class Archive(Protocol):
-    def ticket(self, order_id: int) -> Ticket | None: ...
-
-    def order_id(self, name: Name) -> int | None: ...
-
-
-class Blotter:
-    """Open orders are in memory. Finished ones are there only until the next commit."""
-
-    def __init__(self, archive: Archive, open_tickets: Iterable[Ticket]) -> None:
-        self._archive = archive
-        self.tickets = {ticket.order_id: ticket for ticket in open_tickets}
-        self._changed: dict[int, Ticket] = {}
-        self._names: dict[Name, int] = {}
-
-    def add(self, ticket: Ticket) -> None:
-        self.tickets[ticket.order_id] = self._changed[ticket.order_id] = ticket
-
-    def change(self, order_id: int) -> Ticket:
-        ticket = self._changed[order_id] = self.tickets[order_id]
-        return ticket
-
-    def name(self, ticket: Ticket, cl_ord_id: str) -> None:
-        """From now on, this ClOrdID finds the order."""
-        self._names[ticket.session, cl_ord_id, ticket.scope] = ticket.order_id
-
-    def release(self, ticket: Ticket, cl_ord_id: str) -> None:
-        """Free the ClOrdID of a request that was pending, and then refused. No order has id 0."""
-        self._names[ticket.session, cl_ord_id, ticket.scope] = 0
-
-    def carry_on(self, old: Ticket, order_id: int) -> Ticket:
-        """Continue a chain under the new id that a full replace gave it."""
-        new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False, alias=None)
-        old.leaves, old.request, old.ended, old.replaced_by = 0, None, Status.REPLACED, order_id
-        self.add(new)
-        return new
-
-    def get(self, order_id: int) -> Ticket | None:
-        return self.tickets.get(order_id) or self._archive.ticket(order_id)
-
-    def find(self, session: str, cl_ord_id: str, scope: str) -> Ticket | None:
-        """The order, as it is now, whose chain has ever had this ClOrdID."""
-        name = (session, cl_ord_id, scope)
-        return self.latest(
-            self._names[name] if name in self._names else self._archive.order_id(name)
-        )
-
-    def latest(self, order_id: int | None) -> Ticket | None:
-        """An order, or the last of those that have replaced it."""
-        ticket = None
-        while order_id is not None and (ticket := self.get(order_id)) is not None:
-            order_id = ticket.replaced_by
-        return ticket
-
-    def take_changes(self) -> tuple[list[Ticket], dict[Name, int]]:
-        """Hand over the tickets and names to commit, and let go of the finished orders."""
-        changed, names = list(self._changed.values()), self._names
-        self._changed, self._names = {}, {}
-        for ticket in changed:
-            if not ticket.is_open:
-                del self.tickets[ticket.order_id]
-        return changed, names

@@ -5,13 +5,16 @@ from exchange.orders import Side, Terms
 from exchange.reasons import Reason
 from exchange.rules.amending import is_modify
 from gateways.fix.chains import Request, Status, Ticket
-from gateways.fix.header import reverse_route
+from gateways.fix.excerpts import Excerpt
+from gateways.fix.header import ROUTE_BACK
 from gateways.fix.message import Message, join, printable
 from gateways.fix.orders import SIDES, UnusableOrderError, symbol_from, terms_from
 from gateways.fix.reports import Kind, Report
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import ECHOED_TAGS
 from gateways.venue import Venue
+
+_ECHO = Excerpt(ECHOED_TAGS)
 
 
 class Desk:
@@ -109,11 +112,11 @@ class Desk:
     def _ticket(self, session: Session, message: Message) -> Ticket:
         """What a message says of its order, whether or not there will be one."""
         fields, settings = message.fields, session.settings
-        echo = "".join([f"{tag}={fields[tag]}\x01" for tag in ECHOED_TAGS if tag in fields])
+        echo = _ECHO.text(message)
         if 55 not in fields:  # FIX 4.4 lets a request omit it, but not a report.
             echo += "55=[N/A]\x01"
         mpid = fields.get(115) or (settings.mpids[0] if settings.mpids else settings.comp_id)
-        return Ticket(0, session.comp_id, fields[11], echo, reverse_route(message), mpid)
+        return Ticket(0, session.comp_id, fields[11], echo, ROUTE_BACK.text(message), mpid)
 
     def _holder(self, asked: Ticket) -> Ticket | None:
         """The order that has used a ClOrdID today. A rejected order's may be used again."""
@@ -145,4 +148,4 @@ class Desk:
     def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
         if mpid in self._venue.day.blocked:
             raise UnusableOrderError(Reason.MPID_BLOCKED, 115, "bulk cancel code 11 lifts it")
-        return terms_from(message.fields, mpid, session.options.self_trade, session.participant)
+        return terms_from(message, mpid, session.options.self_trade, session.participant)

@@ -9,9 +9,11 @@ from gateways.fix import drop_copy
 from gateways.fix.message import printable
 from gateways.fix.pillar.reports import PillarReports
 from gateways.fix.pillar.settings import PillarSettings
-from gateways.fix.reports import Kind, Liquidity, Report
+from gateways.fix.reports import Kind, Report
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
+
+_REFUSALS = frozenset({Kind.REJECTED, Kind.REQUEST_REJECTED})
 
 
 class Dispatcher:
@@ -32,32 +34,32 @@ class Dispatcher:
             "pillar": PillarReports(rulebook.mic, pillar),
         }
 
-    def fill_id(self, deal_id: int, liquidity: Liquidity) -> str:
+    def fill_id(self, deal_id: int, liquidity: int) -> str:
         """Both sides of a trade share the middle number."""
-        return f"{self.day}.{deal_id}.{liquidity.value}"
+        return f"{self.day}.{deal_id}.{int(liquidity)}"
 
     def send(self, report: Report, now: int) -> None:
+        ticket = report.ticket
         if report.fill is not None and report.kind is Kind.FILLED:
             exec_id = report.fill.exec_id
         else:
             self.count += 1
             exec_id = f"{self.day}.{self.count}"
         # Some orders have no session, and a trade can be busted after one has left the settings.
-        session = self.sessions.get(report.ticket.session)
+        session = self.sessions.get(ticket.session)
         if session is None:
             return
-        if session.throttled == (report.request or report.ticket).cl_ord_id:
-            report = report._replace(throttled=True)
-        self._send(session, report, exec_id, now)
-        if report.kind in (Kind.REJECTED, Kind.REQUEST_REJECTED):
+        if session.throttled is not None:
+            report.throttled = session.throttled == (report.request or ticket).cl_ord_id
+        msg_type, fields = self._renderers[session.dialect.name].render(report, exec_id, now)
+        session.send(msg_type, fields, now)
+        if report.kind in _REFUSALS:
             self.rejects[session.comp_id] += 1
             self._note_refusal(session, report)
         for copier in self._copies:
             if drop_copy.wants(copier, report):
-                self._send(copier, drop_copy.copy_for(copier, report, session), exec_id, now)
-
-    def _send(self, session: Session, report: Report, exec_id: str, now: int) -> None:
-        session.send(*self._renderers[session.dialect.name].render(report, exec_id, now), now)
+                copy = drop_copy.copy_for(copier, report, session)
+                copier.send(*self._renderers[copier.dialect.name].render(copy, exec_id, now), now)
 
     def _note_refusal(self, session: Session, report: Report) -> None:
         """An R-code has no room to say what to change, so the log does."""

@@ -33,11 +33,12 @@ def wants(session: Session, report: Report) -> bool:
 
 def copy_for(session: Session, report: Report, origin: Session) -> Report:
     if session.is_pillar and origin.is_pillar:
-        return report._replace(throttled=False)
+        return replace(report, throttled=False)
     ticket, request = report.ticket, report.request
     route = join([(50, ticket.session), (128, ticket.mpid)])
     echo = _echo(session, ticket)
-    return report._replace(
+    return replace(
+        report,
         ticket=replace(ticket, route=route, echo=echo),
         request=request and replace(request, route=route, echo=echo),
         throttled=False,

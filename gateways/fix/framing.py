@@ -1,6 +1,7 @@
 """Cuts a byte stream into FIX messages, and frames the ones that we send."""
 
 import re
+import zlib
 from typing import NamedTuple
 
 MAX_BODY_LENGTH = 65_536
@@ -10,6 +11,7 @@ _HEAD = re.compile(rb"8=FIX[!-~]{0,12}\x019=([0-9]{1,12})\x0135=")
 _LONGEST_HEAD = 36
 _TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
 _TRAILER_LENGTH = len(b"10=000\x01")
+_TRAILERS = [b"10=%03d\x01" % checksum for checksum in range(256)]
 _END_THEN_START = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
 
 
@@ -50,17 +52,17 @@ class Framer:
         if length > MAX_BODY_LENGTH:
             return self._drop(f"BodyLength(9) is {length}, over {MAX_BODY_LENGTH}", oversized=True)
         end = head.end(1) + 1 + length
+        fields = buffer[start:end]
+        if fields[-1] == 1 and buffer.startswith(_TRAILERS[checksum_of(fields)], end):
+            self._position = end + _TRAILER_LENGTH
+            return buffer[start : self._position]
         trailer = _TRAILER.match(buffer, end - 1)
         if trailer is None:
             incomplete = len(buffer) < end + _TRAILER_LENGTH
             if incomplete and not _END_THEN_START.search(buffer, start):
                 return None
             return self._drop(f"no three-digit CheckSum(10) follows BodyLength(9) of {length}")
-        checksum = sum(buffer[start:end]) % 256
-        if checksum != int(trailer[1]):
-            return self._drop(f"CheckSum(10) is {trailer[1].decode()}, not {checksum:03}")
-        self._position = trailer.end()
-        return buffer[start : self._position]
+        return self._drop(f"CheckSum(10) is {trailer[1].decode()}, not {checksum_of(fields):03}")
 
     def _without_head(self) -> bytes | Garbled | None:
         buffer, start = self._buffer, self._position
@@ -92,4 +94,11 @@ class Framer:
 def frame(begin_string: str, body: str) -> bytes:
     """Put BeginString, BodyLength and CheckSum around fields that start with MsgType."""
     data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1")
-    return b"%b10=%03d\x01" % (data, sum(data) % 256)
+    return data + _TRAILERS[checksum_of(data)]
+
+
+def checksum_of(data: bytes) -> int:
+    """Adler-32 holds the sum of the bytes, ten times as fast, while that is below 65,521."""
+    if len(data) <= 515 and data.isascii():
+        return zlib.adler32(data, 0) & 255
+    return sum(data) % 256

@@ -1,5 +1,6 @@
 """The header: who a message is from and to, when it was sent, and the way back."""
 
+from gateways.fix.excerpts import Excerpt
 from gateways.fix.message import Message, join
 from gateways.fix.session import Session
 from gateways.fix.timestamps import format_time, parse_time
@@ -7,9 +8,12 @@ from gateways.fix.validation import Fault, RejectReason
 from gateways.times import SECOND
 
 MAX_CLOCK_DIFFERENCE = 120
+MAX_SEQUENCE_NUMBER = 2**63 - 2
 
 _PAIRS = {50: 57, 115: 128, 116: 129, 142: 143, 144: 145}
 _REVERSED = _PAIRS | {reply: tag for tag, reply in _PAIRS.items()}
+ROUTE_BACK = Excerpt(_REVERSED, _REVERSED)
+"""`reverse_route`, for a message that is known to be valid."""
 
 
 def reverse_route(message: Message) -> str:
@@ -18,6 +22,19 @@ def reverse_route(message: Message) -> str:
     if _REVERSED.keys().isdisjoint(fields):
         return ""
     return join((reply_tag, fields.get(tag)) for tag, reply_tag in _REVERSED.items())
+
+
+def is_as_expected(message: Message, session: Session, now: int) -> bool:
+    """Whether it has the next number, and nothing in its header is amiss."""
+    fields = message.fields
+    return (
+        fields.get(34) == str(session.state.next_in)
+        and session.state.next_in <= MAX_SEQUENCE_NUMBER
+        and fields.get(49) == session.comp_id
+        and fields.get(56) == session.exchange_comp_id
+        and fields[8] == session.dialect.begin_string
+        and wrong_time(message, now) is None
+    )
 
 
 def wrong_comp_id(message: Message, session: Session) -> Fault | None:

@@ -9,7 +9,13 @@ from typing import ClassVar
 
 from gateways.fix.dialect import ADMIN_TYPES
 from gateways.fix.gaps import GapQueue
-from gateways.fix.header import reverse_route, wrong_comp_id, wrong_time
+from gateways.fix.header import (
+    MAX_SEQUENCE_NUMBER,
+    is_as_expected,
+    reverse_route,
+    wrong_comp_id,
+    wrong_time,
+)
 from gateways.fix.message import Message, join, printable
 from gateways.fix.outbox import Outbox
 from gateways.fix.resend import Resend
@@ -17,8 +23,6 @@ from gateways.fix.session import RECEIVED, SENT_AGAIN, Session
 from gateways.fix.timestamps import parse_time
 from gateways.fix.validation import Fault, RejectReason, validator_for
 from gateways.times import SECOND
-
-MAX_SEQUENCE_NUMBER = 2**63 - 2
 
 Note = Callable[[str, str], None]
 """Tells the operator what happened and why."""
@@ -48,6 +52,7 @@ class Link:
         self.on_close: list[Callable[[], object]] = []
         self._dialect = session.dialect
         self._validator = validator_for(session.dialect)
+        self._takes_orders = session.settings.role == "trading"
         self._interval = 0
         self._last_received = self._last_sent = now
         self._tested = False
@@ -63,22 +68,17 @@ class Link:
     def receive(self, message: Message, now: int) -> Iterator[Message]:
         """Take a message, and yield the valid application messages that are now due."""
         self._record(message, now)
-        if self.session.mishaps.lose and message.type not in ADMIN_TYPES:
-            self.session.mishaps.lose -= 1
+        session, is_admin = self.session, message.type in ADMIN_TYPES
+        if session.mishaps.lose and not is_admin:
+            session.mishaps.lose -= 1
             return
-        if not self._header_is_sound(message, now):
+        if not is_admin and is_as_expected(message, session, now):
+            is_due = True
+        elif self._header_is_sound(message, now):
+            is_due = self._is_due(message, now)
+        else:
             return
-        number, fields = int(message.fields[34]), message.fields
-        expected = self.session.state.next_in
-        if message.type == "4" and fields.get(123, "N") == "N":
-            self._on_sequence_reset(message, now)
-        elif message.type == "A" and fields.get(141) == "Y":
-            self._on_logon(message, now)
-        elif number > expected:
-            self._on_too_high(message, number, now)
-        elif number < expected:
-            self._on_too_low(message, number, now)
-        elif self._in_turn(message, now):
+        if is_due and self._in_turn(message, now):
             yield message
         if self._gaps.waiting:
             yield from self._release_queued(now)
@@ -157,6 +157,22 @@ class Link:
             if number == session.state.next_in and self.state is not State.LOGGING_ON:
                 session.state.next_in += 1
             self._refuse(message, fault, now)
+        else:
+            return True
+        return False
+
+    def _is_due(self, message: Message, now: int) -> bool:
+        """Deal with a message that is not simply the next, or else say that it is."""
+        number, fields = int(message.fields[34]), message.fields
+        expected = self.session.state.next_in
+        if message.type == "4" and fields.get(123, "N") == "N":
+            self._on_sequence_reset(message, now)
+        elif message.type == "A" and fields.get(141) == "Y":
+            self._on_logon(message, now)
+        elif number > expected:
+            self._on_too_high(message, number, now)
+        elif number < expected:
+            self._on_too_low(message, number, now)
         else:
             return True
         return False
@@ -281,12 +297,11 @@ class Link:
 
     def _in_turn(self, message: Message, now: int) -> bool:
         """Use up the expected number, and say whether the message is for the application."""
-        self.session.state.next_in += 1
-        is_order = message.type not in ADMIN_TYPES and message.type != "j"
-        if message.type not in ADMIN_TYPES:
-            self.session.state.last_order = self.session.state.next_in - 1
-        takes_orders = self.session.settings.role == "trading"
-        if message.type not in self._dialect.messages or (is_order and not takes_orders):
+        state, msg_type, is_order = self.session.state, message.type, False
+        if msg_type not in ADMIN_TYPES:
+            state.last_order, is_order = state.next_in, msg_type != "j"
+        state.next_in += 1
+        if msg_type not in self._dialect.messages or (is_order and not self._takes_orders):
             self._on_unknown_type(message, now)
         elif fault := self.fault(message):
             self._reject(message, fault, now)
@@ -357,7 +372,7 @@ class Link:
             self._reject(message, Fault(RejectReason.VALUE_OUT_OF_RANGE, 16, text), now)
         else:
             self._last_sent = now
-            self.outbox.add(Resend(self.session, first, min(last, latest), self.NOT_RESENT))
+            self.outbox.add_resend(Resend(self.session, first, min(last, latest), self.NOT_RESENT))
 
     def _on_sequence_reset(self, message: Message, now: int) -> None:
         """Reset mode, in which the message's own number does not count."""

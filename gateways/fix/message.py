@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
 
 SOH = "\x01"
 NOT_A_TAG = 0
@@ -13,22 +15,47 @@ LENGTH_OF |= {619: 618, 622: 621}
 _DATA_TAGS = frozenset(map(str, LENGTH_OF))
 _TAG = re.compile(r"-?[0-9]{1,9}")
 _SECRETS = frozenset({554, 925})
+_NOT_DELIMITERS = bytes(set(range(256)) - set(b"=\x01"))
+_LONGEST_USUAL = 2048
+
+
+class Shape:
+    """A sequence of tags. A client sends the same few all day, so each is studied only once."""
+
+    __slots__ = ("has_data", "has_secrets", "studies", "tags")
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self.tags = tuple([_number(name) for name in names])
+        self.has_data = not _DATA_TAGS.isdisjoint(names)
+        self.has_secrets = 96 in self.tags or not _SECRETS.isdisjoint(self.tags)
+        self.studies: dict[object, Any] = {}
+        """What others have worked out from the tags, each under a key of its own."""
+
+
+_usual_shape = lru_cache(maxsize=1024)(Shape)
 
 
 class Message:
-    __slots__ = ("fields", "raw", "tags", "type", "values")
+    __slots__ = ("fields", "raw", "shape", "tags", "type", "values")
 
     def __init__(self, raw: bytes) -> None:
         """Split a message that the framer has passed."""
         text = raw.decode("latin-1")
-        names, _, values = zip(*[f.partition("=") for f in text[:-1].split(SOH)], strict=True)
-        if not _DATA_TAGS.isdisjoint(names):
-            names, values = zip(*_split_around_data(text), strict=True)
+        parts = text.replace("=", SOH).split(SOH)
+        # That is right if each field has one "=", and none is a data field, which may hold an SOH.
+        is_plain = raw.translate(None, _NOT_DELIMITERS) == b"=\x01" * (len(parts) // 2)
+        shape = _shape_of(tuple(parts[:-1:2]), raw) if is_plain else None
+        values = parts[1::2]
+        if shape is None or shape.has_data:
+            pairs = _split_around_data(text)
+            shape = _shape_of(tuple([name for name, _ in pairs]), raw)
+            values = [value for _, value in pairs]
         self.raw = raw
-        self.tags: tuple[int, ...] = tuple(map(_number, names))
-        self.values: tuple[str, ...] = values
-        self.fields = dict(zip(self.tags, values, strict=True))
-        self.type: str = values[2]
+        self.shape = shape
+        self.tags = shape.tags
+        self.values = values
+        self.fields = dict(zip(shape.tags, values))  # noqa: B905 - a keyword makes zip slow
+        self.type = values[2]
 
     def number(self, tag: int) -> int | None:
         """A field as a whole number, or None if it is absent or anything else."""
@@ -37,6 +64,8 @@ class Message:
 
     def without_secrets(self, public_raw_data: int) -> bytes:
         """The message as it may be stored or shown."""
+        if not self.shape.has_secrets:
+            return self.raw
         secrets = _SECRETS | {96} if len(self.fields.get(96, "")) > public_raw_data else _SECRETS
         if secrets.isdisjoint(self.fields):
             return self.raw
@@ -46,13 +75,12 @@ class Message:
         return join(shown).encode("latin-1")
 
 
-class _Numbers(dict[str, int]):
-    def __missing__(self, name: str) -> int:
-        return int(name) if _TAG.fullmatch(name) else NOT_A_TAG
+def _shape_of(names: tuple[str, ...], raw: bytes) -> Shape:
+    return _usual_shape(names) if len(raw) <= _LONGEST_USUAL else Shape(names)
 
 
-# Looking the usual tags up is several times as fast as checking and converting them.
-_number = _Numbers({str(tag): tag for tag in (*range(1000), *range(20000, 20100))}).__getitem__
+def _number(name: str) -> int:
+    return int(name) if _TAG.fullmatch(name) else NOT_A_TAG
 
 
 def _split_around_data(text: str) -> list[tuple[str, str]]:

@@ -1,11 +1,15 @@
 """Order terms as FIX fields, in both directions. The instruction tags are Pillar's."""
 
 from collections.abc import Mapping
+from functools import lru_cache
+
+from msgspec.structs import replace
 
 from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side, Terms
 from exchange.prices import Price, format_price, parse_price
 from exchange.reasons import Reason
-from gateways.fix.message import printable
+from gateways.fix.excerpts import SHARED, Excerpt
+from gateways.fix.message import Message, printable
 
 Fields = Mapping[int, str]
 
@@ -91,6 +95,10 @@ _UNSUPPORTED_VALUES = {
     },
 }
 
+_READ = (18, 40, 54, 59, 110, 111, 116, 336, 386, 7928, 9303, 9403, 9416, 20002, 20003, 20013)
+_INSTRUCTIONS = Excerpt((*_READ, *_ONLY, *_UNSUPPORTED_FIELDS))
+_Instructions = tuple[tuple[int, ...], tuple[str, ...], str, SelfTrade | None, str]
+
 
 class UnusableOrderError(Exception):
     """A valid message that cannot be put into `Terms`."""
@@ -106,9 +114,36 @@ def symbol_from(fields: Fields) -> str:
 
 
 def terms_from(
-    fields: Fields, mpid: str, self_trade: SelfTrade | None, participant: str = BOOK
+    message: Message, mpid: str, self_trade: SelfTrade | None, participant: str = BOOK
 ) -> Terms:
     """`self_trade` is the session's default, and `participant` is who the session is."""
+    fields, (tags, values) = message.fields, _INSTRUCTIONS.pick(message)
+    instructions = tags, values, mpid, self_trade, participant
+    return _terms(instructions, symbol_from(fields), fields.get(38), fields.get(44))
+
+
+@lru_cache(maxsize=SHARED)
+def _terms(
+    instructions: _Instructions, symbol: str, quantity: str | None, limit: str | None
+) -> Terms:
+    template = _template(*instructions)
+    if quantity is None:
+        raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
+    return replace(
+        template, symbol=symbol, quantity=_quantity(38, quantity), limit=_price(44, limit)
+    )
+
+
+@lru_cache(maxsize=1024)
+def _template(
+    tags: tuple[int, ...],
+    values: tuple[str, ...],
+    mpid: str,
+    self_trade: SelfTrade | None,
+    participant: str,
+) -> Terms:
+    """All but the symbol, quantity and limit: a client has few such sets of instructions."""
+    fields = dict(zip(tags, values, strict=True))
     if not _UNSUPPORTED_FIELDS.keys().isdisjoint(fields):
         tag = min(_UNSUPPORTED_FIELDS.keys() & fields.keys())
         raise UnusableOrderError(Reason.UNSUPPORTED, tag, f"{_UNSUPPORTED_FIELDS[tag]} (tag {tag})")
@@ -129,8 +164,6 @@ def terms_from(
             detail = f"OrdType(40)={fields[40]} with TimeInForce(59)={time_in_force}"
             raise UnusableOrderError(Reason.INVALID_COMBINATION, 59, detail)
         time_in_force = "7"
-    if 38 not in fields:
-        raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
     if fields.get(336, "2") not in _SESSIONS or int(fields.get(386, 1)) > 1:
         detail = "give one TradingSessionID(336), from 1 to 6"
         raise UnusableOrderError(Reason.INVALID_FIELD, 336, detail)
@@ -138,11 +171,11 @@ def terms_from(
     if fields.get(7928, "0") != "0":
         self_trade = SELF_TRADE.get(fields[7928])
     return Terms(
-        symbol=symbol_from(fields),
+        symbol="",
         side=SIDES[_one_of(fields, 54, "1256")],
-        quantity=_quantity(fields, 38) or 0,
+        quantity=0,
         type=_order_type(fields, instructions),
-        limit=_price(fields, 44),
+        limit=None,
         ioc=time_in_force == "3",
         non_routable=routing == "N",
         routable=routing == "R",
@@ -153,9 +186,9 @@ def terms_from(
         cancel_if_repriced=if_repriced == "3",
         cancel_at_band=if_repriced == "1",
         no_midpoint=extended == "0",
-        show=_quantity(fields, 111),
-        offset=_price(fields, 9403) or 0,
-        minimum=_quantity(fields, 110) or None,
+        show=_quantity(111, fields.get(111)),
+        offset=_price(9403, fields.get(9403)) or 0,
+        minimum=_quantity(110, fields.get(110)) or None,
         minimum_each=routing == "8",
         proactive=if_locked == "1",
         first_session=first_session,
@@ -191,8 +224,7 @@ def _unsupported(tag: int, value: str) -> UnusableOrderError:
     return UnusableOrderError(Reason.UNSUPPORTED, tag, f"{name} ({field})" if name else field)
 
 
-def _quantity(fields: Fields, tag: int) -> int | None:
-    text = fields.get(tag)
+def _quantity(tag: int, text: str | None) -> int | None:
     if text is None:
         return None
     whole, _, fraction = text.partition(".")
@@ -202,8 +234,7 @@ def _quantity(fields: Fields, tag: int) -> int | None:
     return int(whole)
 
 
-def _price(fields: Fields, tag: int) -> Price | None:
-    text = fields.get(tag)
+def _price(tag: int, text: str | None) -> Price | None:
     try:
         return None if text is None else parse_price(text)
     except ValueError as error:

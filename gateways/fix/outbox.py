@@ -11,32 +11,41 @@ class Outbox:
     """Messages and resends, in order: what follows a resend waits until it is complete."""
 
     def __init__(self) -> None:
-        self._items: deque[bytes | Resend] = deque()
+        self._resends: deque[tuple[list[bytes], Resend]] = deque()
+        """Each with the messages that go before it."""
+        self._messages: list[bytes] = []
         self.size = 0
 
-    def add(self, item: bytes | Resend) -> None:
-        self._items.append(item)
-        self.size += len(item) if isinstance(item, bytes) else _RESEND_WEIGHT
+    def add(self, message: bytes) -> None:
+        self._messages.append(message)
+        self.size += len(message)
+
+    def add_resend(self, resend: Resend) -> None:
+        self._resends.append((self._messages, resend))
+        self._messages = []
+        self.size += _RESEND_WEIGHT
 
     def take(self, history: History | None, now: int) -> bytes:
         """All that can go now, with one piece of a resend unless there is no `history`."""
-        items = self._items
-        taken: list[bytes] = []
-        while items:
-            item = items[0]
-            if isinstance(item, bytes):
-                taken.append(item)
-                self.size -= len(item)
-            else:
-                if history is None:
-                    break
-                taken += item.piece(history, now)
-                history = None
-                if not item.done:
-                    break
-                self.size -= _RESEND_WEIGHT
-            items.popleft()
-        return b"".join(taken)
+        taken = b""
+        while self._resends:
+            before, resend = self._resends[0]
+            taken += self._take_all(before)
+            if history is None:
+                return taken
+            taken += b"".join(resend.piece(history, now))
+            history = None
+            if not resend.done:
+                return taken
+            self._resends.popleft()
+            self.size -= _RESEND_WEIGHT
+        return taken + self._take_all(self._messages)
+
+    def _take_all(self, messages: list[bytes]) -> bytes:
+        data = b"".join(messages)
+        messages.clear()
+        self.size -= len(data)
+        return data
 
 
 class DelayLine:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from exchange import events as e
-from exchange.orders import Side
+from exchange.orders import Auction, Side
 from exchange.prices import Price
 from exchange.reasons import Reason
-from gateways.fix.chains import Blotter, Request, Status, Ticket
+from gateways.fix.blotter import Blotter
+from gateways.fix.chains import Request, Status, Ticket
 from gateways.fix.dispatch import Dispatcher
 from gateways.fix.message import join, split
 from gateways.fix.pillar.reports import best_price_indicator
@@ -27,6 +28,7 @@ class Reporter:
         self._hear_reprices = {
             name for name, session in self._sessions.items() if session.settings.report_reprices
         }
+        self._is_copied = any(each.settings.role == "drop-copy" for each in self._sessions.values())
         self._now = 0
         self._following: dict[tuple[str, bool], dict[int, Ticket]] = defaultdict(dict)
         """Orders at the midpoint whose sessions hear of reprices, by symbol and side."""
@@ -36,36 +38,33 @@ class Reporter:
     def follow(self, events: list[e.Event], now: int) -> None:
         self._now = now
         for event in events:
-            match event:
-                case e.Accepted():
-                    self._accepted(event)
-                case e.Traded():
-                    mic = self._dispatcher.rulebook.mic
-                    self._filled(event.order_id, event, Liquidity.REMOVED, mic)
-                    self._filled(event.provider_id, event, Liquidity.ADDED, mic)
-                case e.Priced():
-                    self._priced(event, events)
-                case e.MidpointMoved():
-                    for order_id in self._following[event.symbol, event.side is Side.BUY]:
-                        self._restate(self._blotter.change(order_id), (event.working, None), event)
-                case e.PassedOver() | e.Allocated():
-                    pass
-                case _:
-                    self._other(self._blotter.change(event.order_id), event)
+            if isinstance(event, e.Accepted):
+                self._accepted(event)
+            elif isinstance(event, e.Priced):
+                self._priced(event, events)
+            elif isinstance(event, e.Traded):
+                mic = self._dispatcher.rulebook.mic
+                self._filled(event.order_id, event, Liquidity.REMOVED, mic, event.auction)
+                self._filled(event.provider_id, event, Liquidity.ADDED, mic, event.auction)
+            elif isinstance(event, e.Cancelled):
+                self._cancelled(self._blotter.change(event.order_id), event)
+            elif isinstance(event, e.MidpointMoved):
+                for order_id in self._following.get((event.symbol, event.side is Side.BUY), ()):
+                    self._restate(self._blotter.change(order_id), event.working, None, event)
+            elif not isinstance(event, (e.PassedOver, e.Allocated)):
+                self._other(self._blotter.change(event.order_id), event)
 
     def _send(self, report: Report) -> None:
         self._dispatcher.send(report, self._now)
 
     def _other(self, ticket: Ticket, event: e.OrderEvent) -> None:
         match event:
-            case e.Cancelled():
-                self._cancelled(ticket, event)
             case e.Rejected():
                 ticket.ended = Status.REJECTED
                 tag = ticket.faulty_tag
                 self._send(Report(Kind.REJECTED, ticket, event.reason, event.detail, tag=tag))
             case e.AwayFilled():
-                self._filled(event.order_id, event, Liquidity.ROUTED, event.market)
+                self._filled(event.order_id, event, Liquidity.ROUTED, event.market, None)
             case e.Modified():
                 self._modified(ticket, event)
             case e.Replenished():
@@ -94,12 +93,13 @@ class Reporter:
             ticket = self._blotter.carry_on(old, event.order_id)
             request = self._grant(ticket)
         ticket.terms, ticket.leaves = event.terms, event.terms.quantity - ticket.filled
-        ticket.prices, ticket.best_price = (
-            (event.working, event.display),
-            best_price_indicator(event),
-        )
+        ticket.working, ticket.display = event.working, event.display
+        if ticket.scope or self._is_copied:  # Only the pillar dialect reports it.
+            ticket.best_price = best_price_indicator(event)
         kind = Kind.ACCEPTED if request is None else Kind.REPLACED
-        self._send(Report(kind, ticket, event.reason, request=request, event=event))
+        self._dispatcher.send(
+            Report(kind, ticket, event.reason, "", request, None, event), self._now
+        )
 
     def _modified(self, ticket: Ticket, event: e.Modified) -> None:
         assert ticket.terms is not None
@@ -143,24 +143,24 @@ class Reporter:
         self._blotter.name(ticket, request.cl_ord_id)
         return request
 
-    def _fill(
-        self, event: e.Traded | e.AwayFilled | e.Busted, liquidity: Liquidity, market: str
-    ) -> Fill:
-        exec_id = self._dispatcher.fill_id(event.deal_id, liquidity)
-        auction = None if isinstance(event, e.AwayFilled) else event.auction
-        return Fill(exec_id, event.deal_id, event.quantity, event.price, liquidity, market, auction)
-
     def _filled(
-        self, order_id: int, event: e.Traded | e.AwayFilled, liquidity: Liquidity, market: str
+        self,
+        order_id: int,
+        event: e.Traded | e.AwayFilled,
+        liquidity: Liquidity,
+        market: str,
+        auction: Auction | None,
     ) -> None:
-        ticket = self._blotter.change(order_id)
-        ticket.leaves -= event.quantity
-        ticket.filled += event.quantity
-        ticket.notional += event.quantity * event.price
+        ticket, dispatcher = self._blotter.change(order_id), self._dispatcher
+        deal_id, quantity, price = event.deal_id, event.quantity, event.price
+        ticket.leaves -= quantity
+        ticket.filled += quantity
+        ticket.notional += quantity * price
         if ticket.at_midpoint and not ticket.leaves:
             self._follow(ticket, False)
-        fill = self._fill(event, liquidity, market)
-        self._send(Report(Kind.FILLED, ticket, event.reason, fill=fill, event=event))
+        exec_id = dispatcher.fill_id(deal_id, liquidity)
+        fill = Fill(exec_id, deal_id, quantity, price, liquidity, market, auction)
+        dispatcher.send(Report(Kind.FILLED, ticket, event.reason, "", None, fill, event), self._now)
 
     def _busted(self, ticket: Ticket, event: e.Busted) -> None:
         """The shares count as never traded, and do not go back on the book."""
@@ -171,8 +171,11 @@ class Reporter:
         else:
             ticket.ended = ticket.ended or Status.CANCELLED
         liquidity = Liquidity.REMOVED if event.took else Liquidity.ADDED
+        liquidity = Liquidity.ROUTED if event.away_market else liquidity
         market = event.away_market or self._dispatcher.rulebook.mic
-        fill = self._fill(event, Liquidity.ROUTED if event.away_market else liquidity, market)
+        exec_id = self._dispatcher.fill_id(event.deal_id, liquidity)
+        deal = event.deal_id, event.quantity, event.price
+        fill = Fill(exec_id, *deal, liquidity, market, event.auction)
         self._send(Report(Kind.BUSTED, ticket, event.reason, fill=fill, event=event))
 
     def _decremented(self, ticket: Ticket, event: e.Decremented) -> None:
@@ -188,25 +191,26 @@ class Reporter:
         session = self._sessions.get(ticket.session)
         if session is not None and session.is_pillar and session.options.priority_update_acks:
             ticket.alias = _FIRST_ALIAS + self._dispatcher.count
-            ticket.prices = (event.working, event.display)
+            ticket.working, ticket.display = event.working, event.display
             self._send(Report(Kind.REPLENISHED, ticket, event.reason, event=event))
 
     def _priced(self, event: e.Priced, events: list[e.Event]) -> None:
         ticket = self._blotter.change(event.order_id)
         if event.part is e.Part.RESERVE:
             return
-        self._follow(ticket, event.at_midpoint)
-        prices = (event.working, event.display)
         if ticket.session not in self._hear_reprices:
-            ticket.prices = prices
-        elif not _is_cancelled_instead(ticket, events):
-            self._restate(ticket, prices, event)
+            ticket.at_midpoint = event.at_midpoint
+            ticket.working, ticket.display = event.working, event.display
+            return
+        self._follow(ticket, event.at_midpoint)
+        if not _is_cancelled_instead(ticket, events):
+            self._restate(ticket, event.working, event.display, event)
 
     def _restate(
-        self, ticket: Ticket, prices: tuple[Price | None, Price | None], event: e.Event
+        self, ticket: Ticket, working: Price | None, display: Price | None, event: e.Event
     ) -> None:
-        if prices != ticket.prices:
-            ticket.prices = prices
+        if (working, display) != (ticket.working, ticket.display):
+            ticket.working, ticket.display = working, display
             self._send(Report(Kind.REPRICED, ticket, event.reason, event=event))
 
     def _follow(self, ticket: Ticket, at_midpoint: bool) -> None:

@@ -1,7 +1,8 @@
 """What a client is told about an order, before any dialect spells it."""
 
-from enum import Enum, auto
-from typing import NamedTuple
+from enum import IntEnum, auto
+
+from msgspec import Struct
 
 from exchange.events import Event
 from exchange.orders import Auction
@@ -10,7 +11,7 @@ from exchange.reasons import Reason
 from gateways.fix.chains import Request, Ticket
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     ACCEPTED = auto()
     REJECTED = auto()
     FILLED = auto()
@@ -25,7 +26,7 @@ class Kind(Enum):
     REQUEST_REJECTED = auto()
 
 
-class Liquidity(Enum):
+class Liquidity(IntEnum):
     """LastLiquidityInd(851)."""
 
     ADDED = 1
@@ -33,7 +34,7 @@ class Liquidity(Enum):
     ROUTED = 3
 
 
-class Fill(NamedTuple):
+class Fill(Struct, gc=False):
     exec_id: str
     deal_id: int
     quantity: int
@@ -44,7 +45,7 @@ class Fill(NamedTuple):
     """Then `liquidity` only tells the buyer's ExecID from the seller's."""
 
 
-class Report(NamedTuple):
+class Report(Struct, gc=False):
     kind: Kind
     ticket: Ticket
     """Already brought up to date."""

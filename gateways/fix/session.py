@@ -80,6 +80,8 @@ class Session:
         self.unsaved: Traffic = []
         self.link: Link | None = None
         self._on_change = on_change
+        self._stamped, self._stamp = -1, ""
+        """A time, and the part of the header that all messages of that time share."""
 
     @property
     def options(self) -> Options:
@@ -96,10 +98,11 @@ class Session:
 
     def send(self, msg_type: str, fields: str, now: int) -> None:
         """Number a message. With nobody logged on, it waits in the store for a resend."""
-        number = self.state.next_out
-        self.state.next_out += 1
+        state = self.state
+        number = state.next_out
+        state.next_out = number + 1
         if msg_type not in ADMIN_TYPES:
-            self.state.last_report = number
+            state.last_report = number
         message = self.encode(msg_type, number, fields, now)
         self.record(number, message)
         if self.link is not None:
@@ -116,17 +119,20 @@ class Session:
 
     def encode(self, msg_type: str, number: int, fields: str, now: int) -> bytes:
         """`fields` are any further header fields, and then the body."""
-        return frame(
-            self.dialect.begin_string,
-            f"35={msg_type}\x0134={number}\x0149={self.exchange_comp_id}\x01"
-            f"52={format_time(now)}\x0156={self.comp_id}\x01{fields}",
-        )
+        if now != self._stamped:
+            self._stamped = now
+            self._stamp = (
+                f"49={self.exchange_comp_id}\x0152={format_time(now)}\x0156={self.comp_id}"
+            )
+        body = f"35={msg_type}\x0134={number}\x01{self._stamp}\x01{fields}"
+        return frame(self.dialect.begin_string, body)
 
     def record(self, number: int, message: bytes) -> None:
         if not self.unsaved:
             self.touch()
         self.unsaved.append((number, message))
-        self.witness(number, message)
+        if self.watcher is not None:
+            self.watcher(number, message)
 
     def witness(self, number: int, message: bytes) -> None:
         if self.watcher is not None:

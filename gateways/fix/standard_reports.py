@@ -18,13 +18,16 @@ _LIQUIDITY = {
     Liquidity.REMOVED: "Removed liquidity",
     Liquidity.ROUTED: "Routed",
 }
+_UNUSUAL = frozenset({Kind.REQUEST_REJECTED, Kind.STATUS, Kind.REPRICED})
+_WITH_PRICES = frozenset({Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED})
+_NO_FILL = "32=0\x0131=0\x01"
 
 
-def _restatement(report: Report) -> int | None:
+def _restatement(kind: Kind, is_open: bool) -> int | None:
     """ExecRestatementReason(378). A decrement that leaves nothing is a plain cancel."""
-    if report.kind is Kind.REPRICED:
+    if kind is Kind.REPRICED:
         return 3
-    return 5 if report.kind is Kind.DECREMENTED and report.ticket.leaves else None
+    return 5 if kind is Kind.DECREMENTED and is_open else None
 
 
 class Fix42Reports:
@@ -45,44 +48,47 @@ class Fix42Reports:
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
+        self._rules = {reason: f" (Rule {cite(reason, rulebook).paragraph})" for reason in Reason}
+        self._states: dict[tuple[Kind, Status, bool, bool], str] = {}
 
     def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
         """The message's type, and its fields after the fixed part of the header."""
-        if report.kind is Kind.REQUEST_REJECTED:
-            return "9", self._cancel_reject(report, now)
-        ticket, request = report.ticket, report.request
-        ids = f"11={ticket.cl_ord_id}\x01"
+        kind, ticket, request = report.kind, report.ticket, report.request
+        echo, leaves, filled = ticket.echo, ticket.leaves, ticket.filled
+        if kind in _UNUSUAL:
+            if kind is Kind.REQUEST_REJECTED:
+                return "9", self._cancel_reject(report, now)
+            if kind is Kind.STATUS:
+                exec_id = "0"
+            else:
+                working = ticket.working and format_price(ticket.working)
+                echo = join({**split(echo), 44: working}.items())
+        if "\x0159=7\x01" in echo:
+            echo = self._on_close(echo)
+        ids = ticket.cl_ord_id
         if request is not None:
-            ids = f"11={request.cl_ord_id}\x0141={request.orig_cl_ord_id}\x01"
+            ids = f"{request.cl_ord_id}\x0141={request.orig_cl_ord_id}"
+        key = kind, ticket.status, leaves > 0, filled > 0
+        state = self._states.get(key) or self._states.setdefault(key, self._state(*key))
+        average = format_price((2 * ticket.notional + filled) // (2 * filled) if filled else 0)
         return "8", (
-            f"{ticket.route}37={ticket.alias or ticket.order_id or 'NONE'}\x01{ids}"
-            f"17={0 if report.kind is Kind.STATUS else exec_id}\x01{self._state(report)}"
-            f"{report.extra}{self._echo(report)}{self._details(report)}"
-            f"151={ticket.leaves}\x0114={ticket.filled}\x01"
-            f"6={format_price(ticket.average_price)}\x0160={format_time(now)}\x01"
+            f"{ticket.route}37={ticket.alias or ticket.order_id or 'NONE'}\x0111={ids}\x01"
+            f"17={exec_id}\x01{state}{report.extra}{echo}{self._details(report)}"
+            f"151={leaves}\x0114={filled}\x016={average}\x0160={format_time(now)}\x01"
             f"{self._text(report)}"
         )
 
-    def _state(self, report: Report) -> str:
-        ticket, kind = report.ticket, report.kind
-        status = exec_type = ticket.status
+    def _state(self, kind: Kind, status: Status, is_open: bool, has_filled: bool) -> str:
+        exec_type = status
         if kind is Kind.FILLED:
-            exec_type = Status.PARTLY_FILLED if ticket.leaves else Status.FILLED
+            exec_type = Status.PARTLY_FILLED if is_open else Status.FILLED
         elif kind is Kind.REPLACED:
             exec_type = Status.REPLACED
-            status = status if ticket.filled else Status.REPLACED
+            status = status if has_filled else Status.REPLACED
         elif kind is Kind.REJECTED:
             exec_type = Status.REJECTED
-        code = "D" if _restatement(report) else exec_type
+        code = "D" if _restatement(kind, is_open) else exec_type
         return f"20={self.EXEC_TRANS_TYPES.get(kind, 0)}\x01150={code}\x0139={status}\x01"
-
-    def _echo(self, report: Report) -> str:
-        ticket = report.ticket
-        echo = self._on_close(ticket.echo) if "\x0159=7\x01" in ticket.echo else ticket.echo
-        if report.kind is not Kind.REPRICED:
-            return echo
-        working = ticket.prices[0]
-        return join({**split(echo), 44: working and format_price(working)}.items())
 
     def _on_close(self, echo: str) -> str:
         """We take TimeInForce(59)=7, but a stock 4.2 dictionary would refuse it on a report."""
@@ -91,36 +97,38 @@ class Fix42Reports:
         return join({**fields, 40: order_type, 59: "0"}.items())
 
     def _details(self, report: Report) -> str:
-        if report.fill is not None:
-            busts = f"19={report.fill.exec_id}\x01" if report.kind is Kind.BUSTED else ""
-            return busts + self._fill(report.fill)
-        details = "32=0\x0131=0\x01"
-        if why := _restatement(report):
-            return f"378={why}\x01{details}"
-        if report.reason is not None and report.kind in (Kind.REJECTED, Kind.STATUS):
-            return f"103={self.ORD_REJ_REASONS.get(report.reason, 0)}\x01{details}"
-        return details
+        kind, fill = report.kind, report.fill
+        if fill is not None:
+            return (
+                self._fill(fill)
+                if kind is Kind.FILLED
+                else f"19={fill.exec_id}\x01{self._fill(fill)}"
+            )
+        if kind is Kind.ACCEPTED:
+            return _NO_FILL
+        if why := _restatement(kind, report.ticket.leaves > 0):
+            return f"378={why}\x01{_NO_FILL}"
+        if report.reason is not None and kind in (Kind.REJECTED, Kind.STATUS):
+            return f"103={self.ORD_REJ_REASONS.get(report.reason, 0)}\x01{_NO_FILL}"
+        return _NO_FILL
 
     def _fill(self, fill: Fill) -> str:
         return f"32={fill.quantity}\x0131={format_price(fill.price)}\x0130={fill.market}\x01"
 
     def _text(self, report: Report) -> str:
-        reason, kind = report.reason, report.kind
+        reason, kind, fill = report.reason, report.kind, report.fill
         if reason is None:
             return ""
-        if report.fill is not None and kind is Kind.FILLED:
-            auction = report.fill.auction
-            text = f"{auction.title()} auction" if auction else _LIQUIDITY[report.fill.liquidity]
-        elif (
-            kind in (Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED) and reason is not Reason.MODIFIED
-        ):
-            working, display = report.ticket.prices
+        if fill is not None and kind is Kind.FILLED:
+            text = f"{fill.auction.title()} auction" if fill.auction else _LIQUIDITY[fill.liquidity]
+        elif kind in _WITH_PRICES and reason is not Reason.MODIFIED:
+            working, display = report.ticket.working, report.ticket.display
             text = f"Working {format_price(working)}" if working else "Waiting"
             text += f" display {format_price(display)}" if display else ""
         else:
             text = describe(reason, self._rulebook, report.detail)
             return f"58={text[0].upper()}{text[1:]}\x01"
-        return f"58={text} (Rule {cite(reason, self._rulebook).paragraph})\x01"
+        return f"58={text}{self._rules[reason]}\x01"
 
     def _cancel_reject(self, report: Report, now: int) -> str:
         ticket, request = report.ticket, report.request
@@ -152,9 +160,8 @@ class Fix44Reports(Fix42Reports):
         Kind.STATUS: "I",
     }
 
-    def _state(self, report: Report) -> str:
-        status = report.ticket.status
-        exec_type = "D" if _restatement(report) else self._EXEC_TYPES.get(report.kind, status)
+    def _state(self, kind: Kind, status: Status, is_open: bool, has_filled: bool) -> str:
+        exec_type = "D" if _restatement(kind, is_open) else self._EXEC_TYPES.get(kind, status)
         return f"150={exec_type}\x0139={status}\x01"
 
     def _on_close(self, echo: str) -> str:
@@ -162,4 +169,4 @@ class Fix44Reports(Fix42Reports):
 
     def _fill(self, fill: Fill) -> str:
         """FIX 4.4 has no LastLiquidityInd(851) for an auction."""
-        return super()._fill(fill) + ("" if fill.auction else f"851={fill.liquidity.value}\x01")
+        return super()._fill(fill) + ("" if fill.auction else f"851={int(fill.liquidity)}\x01")

@@ -24,6 +24,12 @@ def iso_time(time: int) -> str:
     return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
 
 
+@lru_cache(maxsize=64)
+def is_time(text: str) -> bool:
+    return parse_time(text) is not None
+
+
+@lru_cache(maxsize=64)
 def parse_time(text: str) -> int | None:
     match = _TIMESTAMP.fullmatch(text)
     if match is None or (minute := _parse_minute(match[1])) is None:

@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
+from operator import call
 from typing import NamedTuple
 
 from gateways.fix.dialect import ADMIN_TYPES, Dialect, Field, Layout
 from gateways.fix.message import LENGTH_OF, Message, printable
-from gateways.fix.timestamps import parse_time
+from gateways.fix.timestamps import is_time
 
 
 class RejectReason(IntEnum):
@@ -49,34 +50,32 @@ _Check = Callable[[str], object]
 class _Format(NamedTuple):
     matches: _Check
     description: str
+    pattern: str | None = None
+
+
+def _like(pattern: str, description: str) -> _Format:
+    return _Format(re.compile(pattern).fullmatch, description, pattern)
 
 
 _FORMATS = {
-    "string": _Format(bool, "text"),
-    "text": _Format(
-        re.compile(r"""[^\x00-\x1f\x7f-\xff,;|@<>&'"]+""").fullmatch,
+    "string": _Format(bool, "text", "(?s:.+)"),
+    "text": _like(
+        r"""[^\x00-\x1f\x7f-\xff,;|@<>&'"]+""",
         "printable ASCII without comma, semicolon, bar, at sign, angle bracket, ampersand or quote",
     ),
     "data": _Format(bool, "data"),
-    "char": _Format(re.compile(r"[!-~]").fullmatch, "one character"),
-    "list": _Format(re.compile(r"[!-~]+( [!-~]+)*").fullmatch, "codes with a space between"),
-    "boolean": _Format(frozenset("YN").__contains__, "Y or N"),
-    "int": _Format(re.compile(r"-?[0-9]{1,20}").fullmatch, "a whole number"),
-    "count": _Format(re.compile(r"[0-9]{1,20}").fullmatch, "a whole number with no sign"),
-    "decimal": _Format(
-        re.compile(r"-?([0-9]{1,24}(\.[0-9]{0,24})?|\.[0-9]{1,24})").fullmatch, "a decimal number"
-    ),
-    "date": _Format(re.compile(r"[0-9]{8}").fullmatch, "a date like 20261221"),
-    "timestamp": _Format(
-        lambda text: parse_time(text) is not None, "a UTC time like 20261221-14:30:00.000"
-    ),
+    "char": _like(r"[!-~]", "one character"),
+    "list": _like(r"[!-~]+( [!-~]+)*", "codes with a space between"),
+    "boolean": _like("[YN]", "Y or N"),
+    "int": _like(r"-?[0-9]{1,20}", "a whole number"),
+    "count": _like(r"[0-9]{1,20}", "a whole number with no sign"),
+    "decimal": _like(r"-?(?:[0-9]{1,24}(?:\.[0-9]{0,24})?|\.[0-9]{1,24})", "a decimal number"),
+    "date": _like(r"[0-9]{8}", "a date like 20261221"),
+    "timestamp": _Format(is_time, "a UTC time like 20261221-14:30:00.000"),
 }
 
-_MAX_SHAPES = 1024
-_MAX_SHAPE_LENGTH = 100
 
-
-class _Shape(NamedTuple):
+class _Remaining(NamedTuple):
     """What remains to check in a message whose tags are known to be in order."""
 
     checks: list[_Check]
@@ -86,45 +85,47 @@ class _Shape(NamedTuple):
 
 
 class Validator:
-    """A client sends the same few sequences of tags all day, so each is walked only once."""
-
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
         self._checks = {tag: _check_for(field) for tag, field in dialect.fields.items()}
-        self._shapes: dict[tuple[str, tuple[int, ...]], _Shape] = {}
 
     def accepts(self, tag: int, value: str) -> bool:
         return tag in self._checks and bool(self._checks[tag](value))
 
     def fault(self, message: Message) -> Fault | None:
         """The first fault in a message of a type that the dialect has."""
-        key = (message.type, message.tags)
-        shape = self._shapes.get(key)
-        if shape is None:
+        key = (self, message.type)
+        remaining: _Remaining | None = message.shape.studies.get(key)
+        if remaining is None:
             walk = _Walk(self._dialect, message)
             try:
                 walk.message()
             except _InvalidError as error:
                 return Fault(*error.args)
             data = [at for at, tag in enumerate(message.tags) if tag in LENGTH_OF]
-            shape = _Shape([self._checks[tag] for tag in message.tags], walk.counts, data)
-            if len(self._shapes) >= _MAX_SHAPES:
-                self._shapes.clear()
-            if len(message.tags) <= _MAX_SHAPE_LENGTH:
-                self._shapes[key] = shape
-        return self._value_fault(message, shape)
+            checks = [self._checks[tag] for tag in message.tags]
+            remaining = message.shape.studies[key] = _Remaining(checks, walk.counts, data)
+        checks, counts, data = remaining
+        fault = (
+            None if all(map(call, checks, message.values)) else self._value_fault(message, checks)
+        )
+        return fault or (self._length_fault(message, remaining) if counts or data else None)
 
-    def _value_fault(self, message: Message, shape: _Shape) -> Fault | None:
+    def _value_fault(self, message: Message, checks: list[_Check]) -> Fault | None:
         tags, values, label = message.tags, message.values, self._dialect.label
         unchecked = self._dialect.unchecked_on_session_messages
-        for tag, value, check in zip(tags, values, shape.checks, strict=True):
+        for tag, value, check in zip(tags, values, checks, strict=True):
             if not check(value) and not (tag in unchecked and message.type in ADMIN_TYPES):
                 return _bad_value(tag, label(tag), self._dialect.fields[tag], value)
-        for at, entries in shape.counts:
+        return None
+
+    def _length_fault(self, message: Message, remaining: _Remaining) -> Fault | None:
+        tags, values, label = message.tags, message.values, self._dialect.label
+        for at, entries in remaining.counts:
             if int(values[at]) != entries:
                 text = f"{label(tags[at])} is {values[at]}, but the group has {entries}"
                 return Fault(RejectReason.WRONG_GROUP_COUNT, tags[at], text)
-        for at in shape.data:
+        for at in remaining.data:
             length_tag = LENGTH_OF[tags[at]]
             if tags[at - 1] != length_tag:
                 text = f"{label(length_tag)} must come directly before {label(tags[at])}"
@@ -141,16 +142,19 @@ def validator_for(dialect: Dialect) -> Validator:
 
 
 def _check_for(field: Field) -> _Check:
-    matches, allowed, length = _FORMATS[field.type].matches, frozenset(field.values), field.length
+    form = _FORMATS[field.type]
+    matches, allowed, length = form.matches, frozenset(field.values), field.length
     if allowed:
         if field.type == "list":
             return lambda value: allowed.issuperset(value.split(" "))
         if field.type in ("int", "count"):
             return lambda value: matches(value) and str(int(value)) in allowed
         return allowed.__contains__
-    if length is not None:
+    if length is None:
+        return matches
+    if form.pattern is None:
         return lambda value: len(value) <= length and matches(value)
-    return matches
+    return re.compile(rf"(?!(?s:.){{{length + 1}}})(?:{form.pattern})").fullmatch
 
 
 def _bad_value(tag: int, label: str, field: Field, value: str) -> Fault:

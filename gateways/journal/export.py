@@ -3,7 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+
+from msgspec.structs import asdict
 
 from exchange.prices import format_price
 from gateways.fix.timestamps import format_time, iso_time
@@ -11,17 +13,13 @@ from gateways.journal.records import Trade
 from gateways.journal.store import Store
 from gateways.textfiles import for_terminal
 
-_PAGE = 10_000
 _UNSAFE_IN_A_FILE = re.compile(rb"[\x00\x02-\x1f\x7f]")
 _UNSAFE_ON_A_TERMINAL = re.compile(rb"[^\x01 -~]")
 
 
 def trades_csv(store: Store) -> Iterator[bytes]:
-    yield _csv([list(Trade._fields)])
-    after = 0
-    while page := store.trades(None, after, _PAGE):
-        after = page[-1].id
-        yield _csv([_row(each) for each in page])
+    yield _csv(Trade.__struct_fields__)
+    yield from (_csv(_row(trade)) for trade in store.all_trades())
 
 
 def _row(trade: Trade) -> list[object]:
@@ -30,7 +28,7 @@ def _row(trade: Trade) -> list[object]:
         "price": format_price(trade.price),
         "busted": "true" if trade.busted else "false",
     }
-    return list(map(_cell, (trade._asdict() | shown).values()))
+    return list(map(_cell, (asdict(trade) | shown).values()))
 
 
 def _cell(value: object) -> object:
@@ -41,9 +39,9 @@ def _cell(value: object) -> object:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _csv(rows: list[list[object]]) -> bytes:
+def _csv(row: Iterable[object]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    csv.writer(text, lineterminator="\n").writerow(row)
     return text.getvalue().encode()
 
 

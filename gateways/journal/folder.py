@@ -5,7 +5,8 @@ import sqlite3
 from pathlib import Path
 
 from gateways.errors import UserError
-from gateways.journal.store import Store, create
+from gateways.journal.schema import create
+from gateways.journal.store import Store
 
 _DAY = re.compile(r"day-([0-9]+)\.sqlite")
 

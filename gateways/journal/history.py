@@ -69,6 +69,7 @@ def _chain(day: Day, ticket: Ticket) -> tuple[list[Ticket], bool]:
 
 def _batches_of(day: Day, ticket: Ticket) -> list[int]:
     own = day.store.batches_about(ticket.order_id, 0, None, MAX_BATCHES)
+    own += filter(None, [day.store.batch_of(ticket.order_id)])
     if not own or ticket.terms is None or ticket.terms.type is not OrderType.MPL:
         return own
     last = None if ticket.is_open else max(own)

@@ -19,22 +19,20 @@ Positions = dict[tuple[str, str], Position]
 """By session and symbol."""
 
 
-def book_trade(positions: Positions, trade: Trade) -> list[Position]:
-    """Add a trade to its parties' positions, or take a busted one off, and return those."""
+def book_trade(positions: Positions, trade: Trade, to_save: dict[str, object]) -> None:
+    """Add a trade to its parties' positions, or take a busted one off."""
     shares = -trade.quantity if trade.busted else trade.quantity
-    taker_buys = trade.taker_side == Side.BUY
-    parties = (trade.taker_session, taker_buys), (trade.provider_session, not taker_buys)
-    changed = []
-    for session, buys in parties:
+    buys = trade.taker_side is Side.BUY
+    for session in (trade.taker_session, trade.provider_session):
         if session is None:
-            continue
+            return
         key = session, trade.symbol
         position = positions.get(key) or positions.setdefault(key, Position(*key))
+        to_save[f"position:{session}:{trade.symbol}"] = position
         if buys:
             position.bought += shares
             position.paid += shares * trade.price
         else:
             position.sold += shares
             position.received += shares * trade.price
-        changed.append(position)
-    return changed
+        buys = not buys

@@ -2,7 +2,7 @@
 
 Quotes and background traders never stop. So a snapshot is taken `SNAPSHOTS` times in each
 `background_history` commands of theirs, and what is expendable before the oldest of the last few
-is deleted, a little with each commit. `replay` then starts from that snapshot.
+is deleted, a little at a time. `replay` then starts from that snapshot.
 """
 
 import sqlite3
@@ -11,7 +11,7 @@ from gateways.journal.records import Snapshot, pack, unpack
 
 SNAPSHOTS = 4
 _STRIDE = 256
-"""The least number of commands that one commit looks at."""
+"""The least number of commands that are looked at each time."""
 
 
 def horizon(db: sqlite3.Connection) -> int:

@@ -5,19 +5,16 @@ else needs a new `FORMAT_VERSION` and a migration.
 """
 
 import zlib
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 from msgspec import Struct
 
 from exchange.commands import Command
 from exchange.events import Event
-from exchange.orders import Auction
+from exchange.orders import Auction, Side
 from exchange.prices import Price
 from exchange.snapshots import BookState, OrderState, SequencerState
-from gateways.fix.chains import BACKGROUND
-
-FORMAT_VERSION = 1
 
 T = TypeVar("T")
 
@@ -42,7 +39,7 @@ class Snapshot(Struct, array_like=True):
     orders: list[OrderState]
 
 
-class Trade(NamedTuple):
+class Trade(Struct, frozen=True, array_like=True, gc=False):
     """An away fill has a `market` other than our own, and no provider.
 
     In an auction, the buyer stands as the taker.
@@ -55,7 +52,7 @@ class Trade(NamedTuple):
     quantity: int
     price: Price
     market: str
-    taker_side: str
+    taker_side: Side
     taker_order_id: int
     taker_session: str
     taker: str
@@ -65,21 +62,18 @@ class Trade(NamedTuple):
     auction: Auction | None
     busted: bool = False
 
-    @property
-    def is_expendable(self) -> bool:
-        return self.taker_session == self.provider_session == BACKGROUND
-
 
 _encode = msgspec.msgpack.Encoder().encode
 
 
-def pack(record: object) -> bytes:
+def pack(record: object) -> bytearray:
     """SQLite checks the structure of its pages but not their content, so each record has a CRC."""
-    data = _encode(record)
-    return data + zlib.crc32(data).to_bytes(4)
+    data = bytearray(_encode(record))
+    data += zlib.crc32(data).to_bytes(4)
+    return data
 
 
 def unpack(blob: Any, kind: type[T]) -> T:
-    if not isinstance(blob, bytes) or zlib.crc32(blob[:-4]).to_bytes(4) != blob[-4:]:
+    if not isinstance(blob, bytes | bytearray) or zlib.crc32(blob[:-4]).to_bytes(4) != blob[-4:]:
         raise msgspec.DecodeError("a record fails its checksum")
     return msgspec.msgpack.decode(blob[:-4], type=kind)

@@ -1,15 +1,22 @@
 """Pillar's order entry: MPIDs, what each market takes, and bulk cancels."""
 
+from functools import lru_cache
+
 from exchange.orders import Auction, Side, Terms
 from exchange.prices import DOLLAR, Price, format_price, parse_price
 from exchange.reasons import Reason
 from gateways.fix.chains import Request, Ticket
 from gateways.fix.desk import Desk
+from gateways.fix.dialect import load_dialect
+from gateways.fix.excerpts import Excerpt
 from gateways.fix.message import Message, join, printable, split
 from gateways.fix.orders import UnusableOrderError, symbol_from
 from gateways.fix.session import Session
 
-_NOT_ECHOED = frozenset({11, 37, 41, 58, 60, 336, 386})
+_ORDER_TAGS = [tag for each in "DG" for tag in load_dialect("pillar").messages[each].body]
+_ECHO = Excerpt([*sorted({*_ORDER_TAGS} - {11, 41, 58, 60, 386}), 386, 336])
+_RESTRICTED = Excerpt(load_dialect("pillar").restricted)
+_SHORT = (Side.SHORT, Side.SHORT_EXEMPT)
 _NOT_IN_TERMS = ((1, ""), (116, ""), (528, ""), (20001, "0"), (20013, "0"))
 """Each with what its absence means."""
 
@@ -42,15 +49,12 @@ class PillarDesk(Desk):
             super().handle(session, message)
 
     def _ticket(self, session: Session, message: Message) -> Ticket:
-        fields, body = message.fields, session.dialect.messages[message.type].body
-        echo = [(tag, value) for tag, value in fields.items() if tag in body]
-        echo = [field for field in echo if field[0] not in _NOT_ECHOED]
-        if 386 in fields:
-            echo += ((386, "1"), (336, fields.get(336, "2")))
-        route = [(50, session.comp_id), (57, fields.get(50)), (116, fields.get(116))]
-        route.append((128, fields[115]))
-        mpid = fields[115]
-        ticket = Ticket(0, session.comp_id, fields[11], join(echo), join(route), mpid, scope=mpid)
+        fields = message.fields
+        echo, mpid = _ECHO.text(message), fields[115]
+        if 386 in fields and (fields[386] != "1" or 336 not in fields):
+            echo = join({**split(echo), 386: "1", 336: fields.get(336, "2")}.items())
+        route = _route(session.comp_id, fields.get(50), fields.get(116), mpid)
+        ticket = Ticket(0, session.comp_id, fields[11], echo, route, mpid, mpid)
         ticket.deliver_to = fields.get(128, "")
         return ticket
 
@@ -67,14 +71,7 @@ class PillarDesk(Desk):
 
     def _check_sender(self, session: Session, message: Message) -> None:
         super()._check_sender(session, message)
-        mic = self._venue.rulebook.mic
-        for tag in session.dialect.restricted.keys() & message.fields.keys():
-            allowed, value = session.dialect.restricted[tag].get(mic), message.fields[tag]
-            if allowed is not None and value not in allowed:
-                label = session.dialect.label(tag)
-                remedy = f"use one of {' '.join(allowed)}" if allowed else "leave it out"
-                detail = f"{mic} does not take {label}={printable(value)}, so {remedy}"
-                raise UnusableOrderError(Reason.INVALID_FIELD, tag, detail)
+        _check_market(self._venue.rulebook.mic, *_RESTRICTED.pick(message))
 
     def _check_request(self, ticket: Ticket, asked: Ticket, message: Message) -> None:
         if message.type == "G" and split(ticket.route).get(57) != message.fields.get(50):
@@ -91,21 +88,16 @@ class PillarDesk(Desk):
 
     def _terms(self, session: Session, message: Message, mpid: str) -> Terms:
         terms = super()._terms(session, message, mpid)
-        is_short = terms.side in (Side.SHORT, Side.SHORT_EXEMPT)
-        if is_short and 114 not in message.fields and self._venue.pillar.require_locate:
+        if terms.side in _SHORT and 114 not in message.fields and self._venue.pillar.require_locate:
             raise UnusableOrderError(
                 Reason.INVALID_FIELD, 114, "a short sale needs LocateReqd(114)=N"
             )
-        highest = self._highest_price(terms.symbol)
+        book = self._venue.day.sequencer.books.get(terms.symbol)
+        highest = _highest_price(book.listing.prior_close) if book else None
         if terms.limit and highest and terms.limit > highest:
             detail = f"at this prior close it must be at most {format_price(highest)}"
             raise UnusableOrderError(Reason.INVALID_PRICE, 44, detail)
         return terms
-
-    def _highest_price(self, symbol: str) -> Price | None:
-        book = self._venue.day.sequencer.books.get(symbol)
-        close = book.listing.prior_close if book else None
-        return close and next(highest for start, highest in _HIGHEST_PRICES if close >= start)
 
     def _bulk_cancel(self, session: Session, message: Message) -> None:
         venue, fields, code = self._venue, message.fields, message.fields[37]
@@ -143,3 +135,27 @@ class PillarDesk(Desk):
             raise UnusableOrderError(Reason.INVALID_FIELD, 54, "Side(54) must be 1 or 2 here")
         if 55 in fields and symbol_from(fields) not in self._venue.day.sequencer.books:
             raise UnusableOrderError(Reason.UNKNOWN_SYMBOL, 55, "")
+
+
+@lru_cache(maxsize=1024)
+def _route(comp_id: str, market_maker: str | None, sub_id: str | None, mpid: str) -> str:
+    return join([(50, comp_id), (57, market_maker), (116, sub_id), (128, mpid)])
+
+
+@lru_cache(maxsize=1024)
+def _check_market(mic: str, tags: tuple[int, ...], values: tuple[str, ...]) -> None:
+    """Raise unless the market takes these values. Those that it does are remembered."""
+    dialect = load_dialect("pillar")
+    for tag, value in zip(tags, values, strict=True):
+        allowed = dialect.restricted[tag].get(mic)
+        if allowed is not None and value not in allowed:
+            remedy = f"use one of {' '.join(allowed)}" if allowed else "leave it out"
+            detail = f"{mic} does not take {dialect.label(tag)}={printable(value)}, so {remedy}"
+            raise UnusableOrderError(Reason.INVALID_FIELD, tag, detail)
+
+
+def _highest_price(close: Price | None) -> Price | None:
+    for start, highest in _HIGHEST_PRICES:
+        if close is not None and close >= start:
+            return highest
+    return None

@@ -31,15 +31,14 @@ class PillarLink(Link):
         if message.type in ADMIN_TYPES:
             return None
         fields, label = message.fields, self._dialect.label
-        needed = [115]
-        if message.type == "F" and (41 in fields or 37 not in fields):
-            needed += (41, 54, 55)
-        for tag in needed:
+        is_cancel = message.type == "F" and (41 in fields or 37 not in fields)
+        for tag in (115, 41, 54, 55) if is_cancel else (115,):
             if tag not in fields:
                 text = f"{self._dialect.messages[message.type].name} needs {label(tag)}"
                 return Fault(RejectReason.REQUIRED_TAG_MISSING, tag, text)
-        longest = self._dialect.fields[58].order_length
-        if longest and len(fields.get(58, "")) > longest:
+        if 58 in fields and len(fields[58]) > (
+            longest := self._dialect.fields[58].order_length or 0
+        ):
             text = f"{label(58)} is longer than {longest} characters"
             return Fault(RejectReason.VALUE_OUT_OF_RANGE, 58, text)
         return None

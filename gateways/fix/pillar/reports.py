@@ -1,18 +1,17 @@
 """ExecutionReport and OrderCancelReject as Pillar spells them."""
 
+from functools import lru_cache
+
 from exchange import events as e
 from exchange.orders import DMM, OrderType, Priority, Side
 from exchange.prices import DOLLAR, format_price
 from exchange.reasons import Reason
-from gateways.fix.chains import Status, Ticket
+from gateways.fix.chains import Ticket
 from gateways.fix.dialect import load_dialect
-from gateways.fix.message import join
 from gateways.fix.pillar import codes
 from gateways.fix.pillar.settings import PillarSettings
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
 from gateways.fix.timestamps import format_time
-
-Field = tuple[int, object]
 
 # A DealID packs the trade's number with a market id and a system id. These two are unverified.
 _MARKET_IDS = {"XNYS": 1, "XCIS": 10}
@@ -26,96 +25,98 @@ _EXEC_TYPES = {
     Kind.REPLACED: "5",
     Kind.DECREMENTED: "C",
 }
-_ACKS = (Kind.ACCEPTED, Kind.REPLACED, Kind.REPLENISHED, Kind.REPRICED)
+_ACKS = {
+    Kind.ACCEPTED: "",
+    Kind.REPLACED: "",
+    Kind.REPLENISHED: "20007=2\x01",
+    Kind.REPRICED: "20007=3\x01",
+}
 
 
 def best_price_indicator(event: e.Accepted) -> str:
     """LiquidityIndicator(9730) on an ack: whether the order may make a new best price."""
     quotes, display = event.quotes, event.display
-    sign = 1 if event.terms.side is Side.BUY else -1
-    own, best = (quotes.own_bid, quotes.pbb) if sign == 1 else (quotes.own_offer, quotes.pbo)
+    if event.terms.side is Side.BUY:
+        sign, own, away = 1, quotes.own_bid, quotes.away_bid
+    else:
+        sign, own, away = -1, quotes.own_offer, quotes.away_offer
     if display is None or (own is not None and sign * (display - own) <= 0):
         return "0"
-    if best is None or sign * (display - best) > 0:
+    if away is None or sign * (display - away) > 0:
         return "5"
-    return "4" if display == best else "1"
+    return "4" if display == away else "1"
+
+
+@lru_cache(maxsize=1)
+def _times(now: int) -> str:
+    exact = format_time(now, 9)
+    return f"60={format_time(now)}\x0120009={exact}\x0120010={exact}\x01"
+
+
+def _exec_type(report: Report) -> str:
+    if report.request is not None and report.request.is_modify and report.kind is Kind.PENDING:
+        return "M"
+    return _EXEC_TYPES.get(report.kind) or report.ticket.status
+
+
+def _details(report: Report) -> str:
+    """Of a report that is not about a fill."""
+    event, ticket = report.event, report.ticket
+    if isinstance(event, e.Decremented):
+        return f"31={format_price(event.price)}\x0132={event.quantity}\x01"
+    if report.kind not in _ACKS or report.reason is Reason.MODIFIED:
+        return "31=0\x0132=0\x01"
+    working, display, indicator = ticket.working, ticket.display, ticket.best_price
+    if indicator != "0" and not isinstance(event, e.Accepted):
+        indicator = "1"
+    price = f"20004={format_price(working)}\x01" if working else ""
+    differs = "0" if display is None or display == working else "1"
+    return f"31=0\x0132=0\x019730={indicator}\x01{price}20006={differs}\x01{_ACKS[report.kind]}"
 
 
 class PillarReports:
     def __init__(self, mic: str, settings: PillarSettings) -> None:
         self._mic = mic
+        self._deal_suffix = _MARKET_IDS[mic] << 16 | _SYSTEM_ID << 8
         self._fields = load_dialect("pillar").fields
         self._overrides = settings.reason_codes
         self._liquidity = codes.LIQUIDITY | settings.liquidity_codes
 
     def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
-        ticket, request, exact = report.ticket, report.request, format_time(now, 9)
-        ids: list[Field] = [
-            (37, ticket.alias or ticket.order_id),
-            (11, request.cl_ord_id if request else ticket.cl_ord_id),
-            (41, request.orig_cl_ord_id if request else None),
-        ]
-        end = join(
-            [(58, self._text(report)), (60, format_time(now)), (20009, exact), (20010, exact)]
+        kind, ticket, request = report.kind, report.ticket, report.request
+        ids = f"37={ticket.alias or ticket.order_id}\x0111={(request or ticket).cl_ord_id}\x01"
+        end, echo = _times(now), ticket.echo
+        if report.reason in codes.CODES and kind is not Kind.REPRICED:
+            end = f"58={self._text(report)}\x01{end}"
+        if request is not None:
+            ids += f"41={request.orig_cl_ord_id}\x01" if request.orig_cl_ord_id else ""
+            if kind is Kind.REQUEST_REJECTED:
+                return "9", f"{request.route}{ids}39=8\x01434={1 + request.is_replace}\x01{end}"
+            if kind is Kind.PENDING and request.is_replace:
+                echo = request.echo
+        fill, trans_type = report.fill, "0"
+        if fill is None:
+            exec_type, details = _exec_type(report), _details(report)
+        elif kind is Kind.FILLED:
+            exec_type, details = "1" if ticket.leaves else "2", self._fill(report, fill)
+        else:
+            exec_type, trans_type = ticket.status, "1"
+            details = f"19={fill.exec_id}\x01{self._fill(report, fill)}"
+        return "8", (
+            f"{ticket.route}{ids}{echo}17={exec_id}\x0120={trans_type}\x01150={exec_type}\x01"
+            f"39={exec_type}\x0114={ticket.filled}\x01151={ticket.leaves}\x01{details}"
+            f"20005={'1' if report.throttled else '0'}\x01{end}"
         )
-        if report.kind is Kind.REQUEST_REJECTED:
-            assert request is not None
-            refused = [*ids, (39, "8"), (434, 2 if request.is_replace else 1)]
-            return "9", request.route + join(refused) + end
 
-        exec_type, echo = self._exec_type(report), ticket.echo
-        if report.kind is Kind.PENDING and request is not None and request.is_replace:
-            echo = request.echo
-        state = [
-            (17, exec_id),
-            (20, 1 if report.kind is Kind.BUSTED else 0),
-            (150, exec_type),
-            (39, exec_type),
-            (14, ticket.filled),
-            (151, ticket.leaves),
-            *self._details(report),
-            (20005, int(report.throttled)),
-        ]
-        return "8", ticket.route + join(ids) + echo + join(state) + end
-
-    def _exec_type(self, report: Report) -> str:
-        ticket, request = report.ticket, report.request
-        if report.kind is Kind.PENDING and request is not None and request.is_modify:
-            return "M"
-        if report.kind is Kind.FILLED:
-            return Status.PARTLY_FILLED if ticket.leaves else Status.FILLED
-        return _EXEC_TYPES.get(report.kind, ticket.status)
-
-    def _details(self, report: Report) -> list[Field]:
-        event, fill, ticket = report.event, report.fill, report.ticket
-        if fill is not None:
-            deal_id = fill.deal_id << 32 | _MARKET_IDS[self._mic] << 16 | _SYSTEM_ID << 8
-            busted = report.kind is Kind.BUSTED
-            return [
-                (19, fill.exec_id if busted else None),
-                (30, self._mic),
-                (31, format_price(fill.price)),
-                (32, fill.quantity),
-                (9483, deal_id),
-                (9730, None if busted else self._liquidity_indicator(ticket, fill, event)),
-                (20008, 3 if self._is_dmm(ticket) else 1),
-            ]
-        if isinstance(event, e.Decremented):
-            return [(31, format_price(event.price)), (32, event.quantity)]
-        if report.kind not in _ACKS or report.reason is Reason.MODIFIED:
-            return [(31, 0), (32, 0)]
-        working, display = ticket.prices
-        indicator = ticket.best_price
-        if not isinstance(event, e.Accepted):
-            indicator = "0" if indicator == "0" else "1"
-        return [
-            (31, 0),
-            (32, 0),
-            (9730, indicator),
-            (20004, working and format_price(working)),
-            (20006, int(display not in (None, working))),
-            (20007, {Kind.REPLENISHED: 2, Kind.REPRICED: 3}.get(report.kind)),
-        ]
+    def _fill(self, report: Report, fill: Fill) -> str:
+        ticket, event, liquidity = report.ticket, report.event, ""
+        if not isinstance(event, e.Busted):
+            liquidity = f"9730={self._liquidity_indicator(ticket, fill, event)}\x01"
+        return (
+            f"30={self._mic}\x0131={format_price(fill.price)}\x0132={fill.quantity}\x01"
+            f"9483={fill.deal_id << 32 | self._deal_suffix}\x01{liquidity}"
+            f"20008={'3' if self._is_dmm(ticket) else '1'}\x01"
+        )
 
     def _is_dmm(self, ticket: Ticket) -> bool:
         return self._mic == "XNYS" and ticket.terms is not None and ticket.terms.participant == DMM
@@ -138,10 +139,9 @@ class PillarReports:
             kind += "_non_displayed"
         return self._liquidity[kind][fill.price < DOLLAR]
 
-    def _text(self, report: Report) -> str | None:
+    def _text(self, report: Report) -> str:
         reason, request = report.reason, report.request
-        if reason is None or reason not in codes.CODES or report.kind is Kind.REPRICED:
-            return None
+        assert reason is not None
         code = codes.CODES[reason]
         if reason is Reason.INVALID_FIELD and report.tag is not None:
             code = self._fields[report.tag].code or code

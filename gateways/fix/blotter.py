@@ -1,0 +1,93 @@
+"""The day's tickets, by order id and by ClOrdID."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from msgspec.structs import replace
+
+from gateways.fix.chains import Status, Ticket
+
+
+class Archive(Protocol):
+    def ticket(self, order_id: int) -> Ticket | None: ...
+
+    def order_id(self, name: str) -> int | None: ...
+
+    def last_name(self, prefix: str) -> str: ...
+
+
+def _name(session: str, cl_ord_id: str, scope: str) -> str:
+    """With its length first, a counter's 10 sorts after its 9."""
+    return f"{session}\x01{chr(32 + len(cl_ord_id) % 64)}{cl_ord_id}\x01{scope}"
+
+
+class Blotter:
+    """Open orders are in memory. Finished ones are there only until the next commit."""
+
+    def __init__(self, archive: Archive, open_tickets: Iterable[Ticket]) -> None:
+        self._archive = archive
+        self.tickets = {ticket.order_id: ticket for ticket in open_tickets}
+        self._changed: dict[int, Ticket] = {}
+        self._names: dict[str, int] = {}
+        self._last_names: dict[str, str] = {}
+        """Most clients count upward, and a name beyond their last needs no search."""
+
+    def add(self, ticket: Ticket) -> None:
+        self.tickets[ticket.order_id] = self._changed[ticket.order_id] = ticket
+
+    def change(self, order_id: int) -> Ticket:
+        ticket = self._changed[order_id] = self.tickets[order_id]
+        return ticket
+
+    def name(self, ticket: Ticket, cl_ord_id: str) -> None:
+        """From now on, this ClOrdID finds the order."""
+        session = ticket.session
+        name = _name(session, cl_ord_id, ticket.scope)
+        self._names[name] = ticket.order_id
+        if name > self._last_name(session):
+            self._last_names[session] = name
+
+    def release(self, ticket: Ticket, cl_ord_id: str) -> None:
+        """Free the ClOrdID of a request that was pending, and then refused. No order has id 0."""
+        self._names[_name(ticket.session, cl_ord_id, ticket.scope)] = 0
+
+    def carry_on(self, old: Ticket, order_id: int) -> Ticket:
+        """Continue a chain under the new id that a full replace gave it."""
+        new = replace(old, order_id=order_id, replaces=old.order_id, at_midpoint=False, alias=None)
+        old.leaves, old.request, old.ended, old.replaced_by = 0, None, Status.REPLACED, order_id
+        self.add(new)
+        return new
+
+    def get(self, order_id: int) -> Ticket | None:
+        return self.tickets.get(order_id) or self._archive.ticket(order_id)
+
+    def find(self, session: str, cl_ord_id: str, scope: str) -> Ticket | None:
+        """The order, as it is now, whose chain has ever had this ClOrdID."""
+        name = _name(session, cl_ord_id, scope)
+        if name > self._last_name(session):
+            return None
+        return self.latest(
+            self._names[name] if name in self._names else self._archive.order_id(name)
+        )
+
+    def latest(self, order_id: int | None) -> Ticket | None:
+        """An order, or the last of those that have replaced it."""
+        ticket = None
+        while order_id is not None and (ticket := self.get(order_id)) is not None:
+            order_id = ticket.replaced_by
+        return ticket
+
+    def take_changes(self) -> tuple[list[Ticket], dict[str, int]]:
+        """Hand over the tickets and names to commit, and let go of the finished orders."""
+        changed, names = list(self._changed.values()), self._names
+        self._changed, self._names = {}, {}
+        for ticket in changed:
+            if not ticket.leaves and ticket.request is None:
+                del self.tickets[ticket.order_id]
+        return changed, names
+
+    def _last_name(self, session: str) -> str:
+        name = self._last_names.get(session)
+        if name is None:
+            name = self._last_names[session] = self._archive.last_name(f"{session}\x01")
+        return name

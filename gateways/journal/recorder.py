@@ -1,0 +1,88 @@
+"""Collects what a turn does, and makes the store's rows of it."""
+
+from collections.abc import Iterable
+
+from exchange import events as e
+from exchange.commands import Command
+from exchange.sequencer import Sequencer
+from exchange.snapshots import book_state, order_state
+from gateways.fix.blotter import Blotter
+from gateways.fix.chains import BACKGROUND
+from gateways.fix.session import Session
+from gateways.journal.records import Step, Trade, pack
+from gateways.journal.rows import Rows
+from gateways.journal.store import Rewind
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self.symbols: set[str] = set()
+        """Those whose books have had a command."""
+        self.trades: list[Trade] = []
+        """New ones, and those that are now busted."""
+        self.state: dict[str, object] = {}
+        self.rewinds: list[Rewind] = []
+        self._subjects: set[int | str] = set()
+
+    def add(self, command: Command, events: list[e.Event]) -> None:
+        self.steps.append(Step(command, events))
+        subjects = self._subjects
+        for event in events:
+            if isinstance(event, e.MidpointMoved):
+                subjects.add(event.symbol)
+                continue
+            subjects.add(event.order_id)
+            if isinstance(event, e.Accepted):
+                if event.replaces is not None:
+                    subjects.add(event.replaces)
+            elif isinstance(event, e.Traded):
+                subjects.add(event.provider_id)
+            elif isinstance(event, (e.PassedOver, e.Allocated)) and event.contra_id is not None:
+                subjects.add(event.contra_id)
+
+    def is_expendable(self, blotter: Blotter) -> bool:
+        """Whether no client's order had a part in it."""
+        for subject in self._subjects:
+            if not (isinstance(subject, str) or blotter.tickets[subject].expendable):
+                return False
+        return True
+
+    def rows(
+        self, sequencer: Sequencer, blotter: Blotter, sessions: Iterable[Session], now: int
+    ) -> Rows:
+        rows, books = Rows(commands=len(self.steps)), sequencer.books
+        batch = sequencer.number - len(self.steps) + 1
+        if self.steps:
+            older = [each for each in self._subjects if isinstance(each, str) or each < batch]
+            expendable = pack(older) if self.is_expendable(blotter) else 0
+            rows.batches = [(batch, now, expendable, pack(self.steps))]
+            rows.history = [(subject, batch) for subject in older]
+        for trade in self.trades:
+            since = batch if trade.taker_session == trade.provider_session == BACKGROUND else 0
+            rows.trades.append((trade.id, trade.symbol, since, pack(trade)))
+
+        tickets, rows.names = blotter.take_changes()
+        orders = rows.orders
+        for ticket in tickets:
+            order_id, terms = ticket.order_id, ticket.terms
+            is_background = 1 if ticket.session == BACKGROUND else 0
+            if terms is not None and (ticket.leaves or ticket.request is not None):
+                state = pack(order_state(books[terms.symbol].orders[order_id]))
+                orders[order_id] = (order_id, is_background, 0, pack(ticket), state)
+            else:
+                since = batch if ticket.expendable else 0
+                orders[order_id] = (order_id, is_background, since, pack(ticket), 0)
+
+        for name, value in self.state.items():
+            rows.state[name] = pack(value)
+        for symbol in self.symbols:
+            rows.state[f"book:{symbol}"] = pack(book_state(books[symbol])) if symbol in books else 0
+        for session in sessions:
+            rows.state[f"session:{session.comp_id}"] = pack(session.state)
+            if traffic := session.unsaved:
+                last_sent, session.unsaved = max(traffic)[0], []
+                rows.traffic.append(
+                    (session.comp_id, session.state.resets, last_sent, now, pack(traffic))
+                )
+        return rows
