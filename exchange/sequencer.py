@@ -48,15 +48,24 @@ class Sequencer:
         """Finish one command, and return what it caused. A `BookCommand` names a listed symbol."""
         self.number += 1
         events = self.tape.events = []
+        if isinstance(command, NewOrder):
+            if (book := self.books.get(command.terms.symbol)) is None:
+                events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
+            else:
+                arrival.enter(book, self.number, command.terms)
+                settle(book)
+        elif isinstance(command, (RefusedOrder, Bust, SetPhase, Configure)):
+            self._apply_to_venue(command)
+        else:
+            book = self.books[command.symbol]
+            self._apply_to_book(book, command)
+            settle(book)
+        return events
+
+    def _apply_to_venue(self, command: RefusedOrder | Bust | SetPhase | Configure) -> None:
         match command:
-            case NewOrder(terms):
-                if book := self.books.get(terms.symbol):
-                    arrival.enter(book, self.number, terms)
-                    settle(book)
-                else:
-                    events.append(Rejected(Reason.UNKNOWN_SYMBOL, Quotes(), self.number, ""))
             case RefusedOrder(reason, detail):
-                events.append(Rejected(reason, Quotes(), self.number, detail))
+                self.tape.events.append(Rejected(reason, Quotes(), self.number, detail))
             case Bust():
                 self._bust(command)
             case SetPhase(phase):
@@ -65,11 +74,6 @@ class Sequencer:
                     sessions.follow_clock(book, phase_of(book, was))
             case Configure(rulebook, listings):
                 self._configure(RULEBOOKS[rulebook], listings)
-            case _:
-                book = self.books[command.symbol]
-                self._apply_to_book(book, command)
-                settle(book)
-        return events
 
     def _apply_to_book(self, book: Book, command: BookCommand) -> None:
         match command:

@@ -25,9 +25,12 @@ class Quotes(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def midpoint(self) -> Price | None:
-        """There is none in a one-sided, locked or crossed market (Rule 7.31(d)(3)(B))."""
-        pbb, pbo = self.pbb, self.pbo
-        return (pbb + pbo) // 2 if pbb and pbo and pbb < pbo else None
+        return midpoint_of(self.pbb, self.pbo)
+
+
+def midpoint_of(pbb: Price | None, pbo: Price | None) -> Price | None:
+    """There is none in a one-sided, locked or crossed market (Rule 7.31(d)(3)(B))."""
+    return (pbb + pbo) // 2 if pbb and pbo and pbb < pbo else None
 
 
 class AwayOffers:

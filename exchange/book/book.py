@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exchange.away.quotes import Quotes
+from exchange.away.quotes import Quotes, midpoint_of
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
 from exchange.book.wheels import Wheels
@@ -44,6 +44,7 @@ class Book:
         self.symbol = listing.symbol
         self.round_lot = listing.round_lot
         self.rulebook = rulebook
+        self.has_auctions = False
         self.reprice_everything = False
         """Set by a change that the sides' indexes do not follow, such as a new band."""
         self.tape = tape
@@ -54,6 +55,8 @@ class Book:
         self.orders: dict[int, Order] = {}
         self.routes: dict[int, Route] = {}
         self.quotes = Quotes()
+        self._best: tuple[Price, Price, Price | None, Price | None] | None = None
+        """The same in signed prices, to tell quickly whether they have changed."""
         self.last_sale: Price | None = None
         self.phase = Phase.CORE
         """The clock's, where the symbol has that session and no auction has come early."""
@@ -67,14 +70,11 @@ class Book:
     def configure(self, listing: Listing, rulebook: Rulebook) -> None:
         self.reprice_everything |= (listing, rulebook) != (self.listing, self.rulebook)
         self.listing, self.rulebook = listing, rulebook
+        self.has_auctions = rulebook.lists_tape_a and listing.is_tape_a
         self.round_lot = self.buys.away.round_lot = self.sells.away.round_lot = listing.round_lot
         for side in self.sides:
             on_parity = rulebook.allocation is Allocation.PARITY
             side.wheels = (side.wheels or Wheels(side.levels)) if on_parity else None
-
-    @property
-    def has_auctions(self) -> bool:
-        return self.rulebook.lists_tape_a and self.listing.is_tape_a
 
     def side(self, side: Side) -> BookSide:
         return self.buys if side is Side.BUY else self.sells
@@ -92,15 +92,13 @@ class Book:
 
     def take_pbbo(self) -> None:
         """Work out the PBBO afresh. Between calls it is held, whatever trades."""
-        buys, sells = self.sides
-        quotes = Quotes(
-            unsigned(sells.away.best),
-            unsigned(buys.away.best),
-            buys.display.quote(self.round_lot),
-            unsigned(sells.display.quote(self.round_lot)),
-        )
-        if quotes != self.quotes:
-            self.set_quotes(quotes)
+        buys, sells, lot = self.buys, self.sells, self.round_lot
+        best = sells.away.best, buys.away.best, buys.display.quote(lot), sells.display.quote(lot)
+        if best != self._best:
+            self._best = away_bid, away_offer, own_bid, own_offer = best
+            quotes = Quotes(unsigned(away_bid), unsigned(away_offer), own_bid, unsigned(own_offer))
+            if quotes != self.quotes:
+                self.set_quotes(quotes)
         if buys.pegged.sizes or sells.pegged.sizes:
             self.take_peg_references()
 
@@ -111,9 +109,10 @@ class Book:
                 side.peg_reference, side.stale = reference, True
 
     def set_quotes(self, quotes: Quotes) -> None:
-        buys, sells = self.sides
+        buys, sells = self.buys, self.sells
         self.quotes = quotes
-        pbb, pbo, midpoint = quotes.pbb, quotes.pbo, quotes.midpoint
+        pbb, pbo = quotes.pbb, quotes.pbo
+        midpoint = midpoint_of(pbb, pbo)
         buys.pbo = UNBOUNDED if pbo is None else pbo
         sells.pbo = UNBOUNDED if pbb is None else -pbb
         buys.midpoint = midpoint

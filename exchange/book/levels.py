@@ -65,13 +65,15 @@ class Levels:
     def has(self, working: Price, priority: Priority) -> bool:
         return key_of(working, priority) in self._queues
 
-    def above(self, price: Price, priority: Priority) -> Iterator[Place]:
+    def above(self, price: Price, priority: Priority) -> list[Place]:
         """The places of one category that work above a price, the group aside."""
+        found: list[Place] = []
         for key in reversed(self._keys):
             if key[0] <= price:
-                return
+                break
             if key[1] == -priority:
-                yield from self._queues[key]
+                found += self._queues[key]
+        return found
 
     def append(self, place: Place) -> None:
         working = place.working

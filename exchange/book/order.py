@@ -41,6 +41,7 @@ _KIND_OF_TYPE = {
     OrderType.PRIMARY_PEG: Kind.PRIMARY_PEG,
     OrderType.MARKET_PEG: Kind.MARKET_PEG,
 }
+_MAY_ROUTE = frozenset({Kind.LIMIT, Kind.MARKET})
 
 
 class Replacement(NamedTuple):
@@ -76,7 +77,7 @@ class Order:
         self.kind = Kind.of(terms)
         self.limit: Price = UNBOUNDED if terms.limit is None else terms.limit * side.sign
         """A Market Order's is set from its collar when it arrives."""
-        self.routable = self.kind in (Kind.LIMIT, Kind.MARKET) and (
+        self.routable = self.kind in _MAY_ROUTE and (
             terms.routable or not (terms.ioc or terms.iso or terms.non_routable)
         )
         self.filled = filled

@@ -37,6 +37,7 @@ class BookSide:
         "short_sale_test",
         "sign",
         "stale",
+        "undisplayed",
         "wheels",
     )
     contra: BookSide
@@ -66,6 +67,8 @@ class BookSide:
         self.mpl_off_midpoint = by_limit()
         """MPL Orders outside the midpoint group."""
         self.cancel_at_band: dict[Place, None] = {}
+        self.undisplayed = 0
+        """How many places are not in Priority 2. With none, and none held, nothing can move."""
         self.proactive = 0
         self.minimums = 0
         self.stale = False
@@ -78,6 +81,7 @@ class BookSide:
         order = place.order
         if order.terms.cancel_at_band:
             self.cancel_at_band[place] = None
+        self.undisplayed += place.priority is not Priority.DISPLAYED
         self.proactive += order.terms.proactive
         self.minimums += order.terms.minimum is not None
         if in_group:
@@ -106,7 +110,9 @@ class BookSide:
         self.proactive -= place.order.terms.proactive
         self.minimums -= place.order.terms.minimum is not None
         self._show(place, -place.quantity)
-        if self.levels.remove(place) and place.priority is Priority.DISPLAYED:
+        is_displayed = place.priority is Priority.DISPLAYED
+        self.undisplayed -= not is_displayed
+        if self.levels.remove(place) and is_displayed:
             self.contra.stale = True  # An ALO may have stepped back from this price.
 
     def move_group(self, working: Price | None, step: int) -> None:

@@ -28,7 +28,7 @@ def arriving_alo(order: Order) -> Pricing:
     if not terms.iso:
         return _alo(order)
     if locks_displayed(order):
-        return Pricing(below(limit), below(limit), Reason.DAY_ISO_ALO_STEPS_BACK)
+        return below(limit), below(limit), Reason.DAY_ISO_ALO_STEPS_BACK
     if _locks_non_displayed(order):
         return at_limit(order, Reason.DAY_ISO_ALO_LOCKS_NON_DISPLAYED)
     return at_limit(order, Reason.DAY_ISO_AT_LIMIT)
@@ -38,9 +38,9 @@ def _alo(order: Order) -> Pricing:
     limit, away, displayed = limit_of(order), order.side.away.best, not order.terms.hidden
     # Where (B)(i) and (B)(ii) both apply, the lower price wins.
     if limit <= away and locks_displayed(order):
-        return Pricing(below(limit), below(limit) if displayed else None, Reason.ALO_STEPS_BACK)
+        return below(limit), below(limit) if displayed else None, Reason.ALO_STEPS_BACK
     if limit >= away:
-        return Pricing(away, below(away) if displayed else None, Reason.ALO_SLIDES)
+        return away, below(away) if displayed else None, Reason.ALO_SLIDES
     locks = _locks_non_displayed(order)
     return at_limit(order, Reason.ALO_LOCKS_NON_DISPLAYED if locks else Reason.AT_LIMIT, displayed)
 
@@ -54,7 +54,7 @@ def resting_alo(place: Place) -> Pricing:
     limit = limit_of(order)
     if place.display is not None and place.display > ceiling(place) and locks_displayed(order):
         # Brought down to its new limit, it would lock a displayed sell.
-        return Pricing(below(limit), below(limit), Reason.ALO_STEPS_BACK)
+        return below(limit), below(limit), Reason.ALO_STEPS_BACK
     if reason is Reason.ALO_STEPS_BACK:
         # It does not step back for a sell that was displayed after it.
         working = max(working, min(was, limit))
@@ -62,5 +62,5 @@ def resting_alo(place: Place) -> Pricing:
         reason = Reason.ALO_FOLLOWS_DOWN
     elif reason in (Reason.ALO_SLIDES, Reason.ALO_LOCKS_NON_DISPLAYED, Reason.AT_LIMIT):
         reason = Reason.ALO_MOVES_UP
-    table = Pricing(working, display, reason)
+    table = working, display, reason
     return table if display is None else never_back(place, table, Reason.ALO_HOLDS_DISPLAY)

@@ -57,8 +57,8 @@ def _acknowledge(
     book: Book, order: Order, working: Price | None, display: Price | None, replaces: int | None
 ) -> None:
     reason = entry.order_type(order.terms)
-    prices = unsigned(working) or None, unsigned(display) or None
-    book.emit(Accepted(reason, book.quotes, order.id, order.terms, *prices, replaces))
+    working, display = unsigned(working) or None, unsigned(display) or None
+    book.emit(Accepted(reason, book.quotes, order.id, order.terms, working, display, replaces))
 
 
 def _price(book: Book, order: Order, quantity: int) -> tuple[Place, Reason]:
@@ -87,8 +87,10 @@ def _aggress(book: Book, place: Place, reason: Reason) -> None:
             place.set_prices(working, display)
         _rest(book, place, reason)
     order.arriving = None
+    if not (order.places or book.drawn_down):
+        return
     placed = [place, *replenish(book, order, is_first=True)] if order.terms.show else [place]
-    if placed[-1] in order.places:
+    if order.side.wheels is not None and placed[-1] in order.places:
         claim_setter_priority(book, placed[-1])
     apply_cancel_instructions(book, placed + replenish_all(book), arriving=True)
 

@@ -1,5 +1,7 @@
 """Which order types and modifiers go together."""
 
+from operator import attrgetter
+
 from exchange.orders import OrderType, Terms
 from exchange.reasons import Reason, Refusal
 from exchange.rules.rulebooks import Rulebook
@@ -41,12 +43,31 @@ _EXCLUSIONS = (
     (_AUCTION, (*_LIMIT_ONLY, "reserve", "routable", _PROACTIVE), Reason.INVALID_COMBINATION),
     (_AUCTION, ("MPL", "Inside Limit", "Primary Peg", "Market Peg"), Reason.INVALID_COMBINATION),
 )
+_FLAGS = attrgetter(
+    *("type", "auction", "hidden", "ioc", "alo", "iso", "routable", "non_routable", "ndr"),
+    *("cancel_if_repriced", "no_midpoint", "proactive"),
+)
+_valid: set[tuple[object, ...]] = set()
+"""The combinations that have passed. There are a few hundred at most."""
 
 
 def bad_combination(terms: Terms, rulebook: Rulebook) -> Refusal | None:
-    features = _features(terms)
-    if not features:
+    combination = (
+        *_FLAGS(terms),
+        terms.show is None,
+        terms.minimum is None,
+        rulebook.ndr_removes_any_alo,
+    )
+    if combination in _valid:
         return None
+    refusal = _first_conflict(terms, rulebook)
+    if refusal is None:
+        _valid.add(combination)
+    return refusal
+
+
+def _first_conflict(terms: Terms, rulebook: Rulebook) -> Refusal | None:
+    features = _features(terms)
     for feature, excluded, reason in _EXCLUSIONS:
         if feature in features:
             for other in excluded:

@@ -1,23 +1,19 @@
 """How far an order may go: its limit, the bands, the short sale price test, and its own display."""
 
-from typing import NamedTuple
-
 from exchange.book.order import Kind, Order, Place
 from exchange.orders import Side
 from exchange.prices import UNBOUNDED, Price, below
 from exchange.reasons import Reason
 
-
-class Pricing(NamedTuple):
-    working: Price | None
-    display: Price | None
-    reason: Reason
+Pricing = tuple[Price | None, Price | None, Reason]
+"""A working price, a display price, and why."""
 
 
 def limit_of(order: Order) -> Price:
     """The limit, or the upper band if that is lower (Rule 7.11(a)(5)), or the price test's."""
-    side = order.side
-    limit = min(order.limit, side.band, order.routed_price)
+    side, limit = order.side, order.limit
+    if side.band < limit or order.routed_price < limit:
+        limit = min(side.band, order.routed_price)
     # The midpoint is above the NBB, so an MPL Order needs no more than its own rule.
     if side.short_sale_test and is_restricted(order) and order.kind is not Kind.MPL:
         return limit if side.pbo == UNBOUNDED else min(limit, below(side.pbo))
@@ -31,7 +27,9 @@ def is_restricted(order: Order) -> bool:
 
 def at_limit(order: Order, reason: Reason, displayed: bool = True) -> Pricing:
     limit = limit_of(order)
-    return Pricing(limit, limit if displayed else None, _what_limits(order, limit) or reason)
+    if limit != order.limit:
+        reason = _what_limits(order, limit) or reason
+    return limit, limit if displayed else None, reason
 
 
 def _what_limits(order: Order, limit: Price) -> Reason | None:
@@ -57,12 +55,13 @@ def ceiling(place: Place) -> Price:
 
 def never_back(place: Place, table: Pricing, reason: Reason) -> Pricing:
     """A displayed order holds its display price when an away market locks or crosses it."""
+    working, display, _ = table
     assert place.display is not None
-    assert table.working is not None
-    assert table.display is not None
+    assert working is not None
+    assert display is not None
     held = min(place.display, ceiling(place))
-    if held <= table.display:
+    if held <= display:
         return table
     if held < place.display:
         reason = _what_limits(place.order, held) or reason
-    return Pricing(max(held, table.working), held, reason)
+    return max(held, working), held, reason

@@ -1,7 +1,8 @@
 """Who may trade with whom. Nothing here changes the book."""
 
 from enum import Enum, auto
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
@@ -16,7 +17,7 @@ class Taker(Enum):
     CONTRA = auto()
 
 
-class Verdict(NamedTuple):
+class Verdict(Struct, gc=False):
     taker: Taker | None
     """None if the two may not trade."""
     reason: Reason

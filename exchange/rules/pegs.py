@@ -12,9 +12,9 @@ def market_order(order: Order) -> Pricing:
     """Rule 7.31(a)(1). Its limit is one MPV inside its collar."""
     pbo = order.side.pbo
     if pbo == UNBOUNDED and not order.routed:
-        return Pricing(None, None, Reason.NO_NBO)
+        return None, None, Reason.NO_NBO
     if pbo <= limit_of(order):
-        return Pricing(pbo, None, Reason.MARKET_AT_NBO)
+        return pbo, None, Reason.MARKET_AT_NBO
     return at_limit(order, Reason.COLLARED, displayed=False)
 
 
@@ -22,14 +22,14 @@ def market_peg(order: Order) -> Pricing:
     """Rule 7.31(h)(1)."""
     side = order.side
     if side.pbo == UNBOUNDED:
-        return Pricing(None, None, Reason.NO_PEG_REFERENCE)
+        return None, None, Reason.NO_PEG_REFERENCE
     if side.pbo + side.contra.pbo <= 0:
-        return Pricing(None, None, Reason.MARKET_PEG_WAITS)
+        return None, None, Reason.MARKET_PEG_WAITS
     pegged = round_down(side.pbo - order.terms.offset)
     if pegged * side.sign <= 0:
-        return Pricing(None, None, Reason.NO_VALID_PRICE)
+        return None, None, Reason.NO_VALID_PRICE
     if pegged <= limit_of(order):
-        return Pricing(pegged, None, Reason.MARKET_PEGGED)
+        return pegged, None, Reason.MARKET_PEGGED
     return at_limit(order, Reason.AT_LIMIT, displayed=False)
 
 
@@ -38,12 +38,12 @@ def primary_peg(place: Place) -> Pricing:
     order, displayed = place.order, place.part is not Part.RESERVE
     side = order.side
     if side.peg_reference is None:
-        return Pricing(None, None, Reason.NO_PEG_REFERENCE)
+        return None, None, Reason.NO_PEG_REFERENCE
     if references_are_locked(side):
         return _frozen(place)
     if side.peg_reference <= limit_of(order):
         price = side.peg_reference
-        return Pricing(price, price if displayed else None, Reason.PRIMARY_PEGGED)
+        return price, price if displayed else None, Reason.PRIMARY_PEGGED
     return at_limit(order, Reason.AT_LIMIT, displayed)
 
 
@@ -57,11 +57,11 @@ def _frozen(place: Place) -> Pricing:
     order = place.order
     if place.display is not None:
         price = min(place.display, ceiling(place))
-        return Pricing(price, price, Reason.PRIMARY_PEG_FROZEN)
+        return price, price, Reason.PRIMARY_PEG_FROZEN
     # Reserve interest, or a child that is being cut from it: neither may rest through a quote.
     was = place.working or order.reserve_first()[0].working
     assert was is not None
     if place.part is Part.RESERVE:
-        return Pricing(min(was, limit_of(order), order.side.pbo), None, Reason.PRIMARY_PEG_FROZEN)
+        return min(was, limit_of(order), order.side.pbo), None, Reason.PRIMARY_PEG_FROZEN
     price = min(was, limit_of(order), below(order.side.away.best))
-    return Pricing(price, price, Reason.PRIMARY_PEG_FROZEN)
+    return price, price, Reason.PRIMARY_PEG_FROZEN

@@ -52,7 +52,7 @@ def follows_midpoint(place: Place) -> bool:
 def _non_displayed(order: Order) -> Pricing:
     """Rule 7.31(d)(2)(A), which (d)(1) applies to reserve interest too."""
     if order.side.pbo < limit_of(order):
-        return Pricing(order.side.pbo, None, Reason.NON_DISPLAYED_AT_PBO)
+        return order.side.pbo, None, Reason.NON_DISPLAYED_AT_PBO
     return at_limit(order, Reason.NON_DISPLAYED_AT_LIMIT, displayed=False)
 
 
@@ -60,29 +60,29 @@ def _mpl(book: Book, order: Order) -> Pricing:
     """Rule 7.31(d)(3)."""
     midpoint = order.side.midpoint
     if midpoint is None:
-        return Pricing(None, None, Reason.MPL_NO_MIDPOINT)
+        return None, None, Reason.MPL_NO_MIDPOINT
     if midpoint <= limit_of(order):
-        return Pricing(midpoint, None, Reason.MPL_AT_MIDPOINT)
+        return midpoint, None, Reason.MPL_AT_MIDPOINT
     if book.rulebook.mpl_works_at_its_limit:
         return at_limit(order, Reason.MPL_AT_LIMIT, displayed=False)
     if midpoint > order.side.band:
-        return Pricing(None, None, Reason.MPL_MIDPOINT_BEYOND_BAND)
-    return Pricing(None, None, Reason.MPL_MIDPOINT_BEYOND_LIMIT)
+        return None, None, Reason.MPL_MIDPOINT_BEYOND_BAND
+    return None, None, Reason.MPL_MIDPOINT_BEYOND_LIMIT
 
 
 def _non_routable(order: Order) -> Pricing:
     """Rule 7.31(e)(1)(A)(ii)(a). What a Limit Order does not route is priced the same way."""
     away = order.side.away.best
     if limit_of(order) >= away:
-        return Pricing(away, below(away), Reason.SLIDES)
+        return away, below(away), Reason.SLIDES
     return at_limit(order, Reason.AT_LIMIT)
 
 
 def _resting_displayed(place: Place) -> Pricing:
     """Rule 7.31(e)(1)(A)(ii)(b) to (d)."""
-    table = _non_routable(place.order)
-    if table.reason is Reason.SLIDES:
-        table = table._replace(reason=Reason.FOLLOWS_AWAY)
-    elif table.reason is Reason.AT_LIMIT:
-        table = table._replace(reason=Reason.RETURNS_TO_LIMIT)
-    return never_back(place, table, Reason.HOLDS_DISPLAY)
+    working, display, reason = _non_routable(place.order)
+    if reason is Reason.SLIDES:
+        reason = Reason.FOLLOWS_AWAY
+    elif reason is Reason.AT_LIMIT:
+        reason = Reason.RETURNS_TO_LIMIT
+    return never_back(place, (working, display, reason), Reason.HOLDS_DISPLAY)

@@ -4,8 +4,8 @@ The result is that of pricing every order again, oldest first. The indexes of `B
 leave out those whose prices cannot have changed.
 """
 
-from collections.abc import Iterator
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from exchange.book.book import Book
@@ -19,6 +19,8 @@ from exchange.rules import pricing
 from exchange.rules.cancelling import end
 from exchange.rules.limits import limit_of
 
+_ARRIVAL = attrgetter("order.id")
+
 Rank = tuple[Price, int, int, int]
 """Sorts first what ranks first, and last what has no working price."""
 
@@ -31,35 +33,44 @@ class _Move(NamedTuple):
 
 def reprice(book: Book) -> list[Place]:
     """Reprice what the last change may have moved, and return all that was looked at."""
-    places: dict[Place, None] = {}
     everything, book.reprice_everything = book.reprice_everything, False
+    places: dict[Place, None] = {}
     for side in book.sides:
         side.stale = False
-        places.update(dict.fromkeys(side.levels.all() if everything else _may_move(side)))
-    oldest_first = sorted(places, key=lambda place: place.order.id)
-    moves = [move for place in oldest_first if (move := _move(book, place)) is not None]
+        if everything:
+            places.update(dict.fromkeys(side.levels.all()))
+        elif side.held or side.undisplayed:
+            _add_those_that_may_move(side, places)
+    oldest_first: list[Place] = []
+    moves: list[_Move] = []
+    if places:
+        oldest_first = sorted(places, key=_ARRIVAL)
+        moves = [move for place in oldest_first if (move := _move(book, place)) is not None]
     for side in book.sides:
-        _retime(book, side, [move for move in moves if move.place.order.side is side])
+        side.priced_midpoint, group = side.midpoint, side.levels.group
+        if moves or (group.size and group.working != side.midpoint):
+            _retime(book, side, [move for move in moves if move.place.order.side is side])
     book.sells.newly_short.clear()
     if moves:
         book.buys.stale = True  # An ALO priced early in the pass did not see the later moves.
     return oldest_first
 
 
-def _may_move(side: BookSide) -> Iterator[Place]:
+def _add_those_that_may_move(side: BookSide, places: dict[Place, None]) -> None:
     group, midpoint = side.levels.group, side.midpoint
-    yield from side.held
+    places.update(side.held)
     # The price test also moves a short sale that is at the bid, and not only beyond it.
-    yield from side.levels.above(side.pbo - side.short_sale_test, Priority.NON_DISPLAYED)
-    if midpoint == side.priced_midpoint:
-        return
-    if midpoint is None or side.priced_midpoint is None:
-        yield from side.mpl_off_midpoint
-    else:
-        lower = min(midpoint, side.priced_midpoint)
-        yield from side.mpl_off_midpoint.irange_key(min_key=(lower, 0))
-    if midpoint is not None:
-        yield from group if side.band <= midpoint else group.limited_to(midpoint)
+    found = side.levels.above(side.pbo - side.short_sale_test, Priority.NON_DISPLAYED)
+    if midpoint != side.priced_midpoint:
+        if midpoint is None or side.priced_midpoint is None:
+            found += side.mpl_off_midpoint
+        elif side.mpl_off_midpoint:
+            lower = min(midpoint, side.priced_midpoint)
+            found += side.mpl_off_midpoint.irange_key(min_key=(lower, 0))
+        if midpoint is not None and group.size:
+            found += group if side.band <= midpoint else group.limited_to(midpoint)
+    for place in found:
+        places[place] = None
 
 
 def _rank(working: Price | None, priority: Priority, step: int, ticket: int) -> Rank:
@@ -100,8 +111,7 @@ def _retime(book: Book, side: BookSide, moves: list[_Move]) -> None:
     that ranked ahead of it get tickets below every other, those that ranked among its members
     keep theirs, and those behind it get new ones.
     """
-    side.priced_midpoint = midpoint = side.midpoint
-    group = side.levels.group
+    midpoint, group = side.midpoint, side.levels.group
     moves.sort(key=lambda move: move.was)
     # All leave first, so that they take their seats on a wheel in their order of rank.
     for move in moves:

@@ -1,7 +1,5 @@
 """After every input the book settles: it repeats one step until that changes nothing."""
 
-from collections.abc import Iterator
-
 from exchange.away.routing import can_route
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
@@ -34,11 +32,13 @@ def _step(book: Book) -> None:
     book.take_pbbo()
     priced: list[Place] = []
     if buys.stale or sells.stale or book.reprice_everything:
-        priced = [*reprice(book), *buys.cancel_at_band, *sells.cancel_at_band]
+        priced = reprice(book)
+        if buys.cancel_at_band or sells.cancel_at_band:
+            priced += [*buys.cancel_at_band, *sells.cancel_at_band]
     while True:
         while (match := first_match(book)) is not None:
             trade(book, *match, arriving=False)
-        if (routing := next(_able_to_route(book, priced), None)) is not None:
+        if (routing := _able_to_route(book, priced)) is not None:
             order, reason = routing
             for place in order.reserve_first():
                 sweep(book, place, reason)
@@ -46,19 +46,21 @@ def _step(book: Book) -> None:
             priced += replenish_all(book)
         else:
             break
-    apply_cancel_instructions(book, priced, arriving=False)
+    if priced:
+        apply_cancel_instructions(book, priced, arriving=False)
 
 
-def _able_to_route(book: Book, priced: list[Place]) -> Iterator[tuple[Order, Reason]]:
-    """Orders that were held back from routing, oldest first; then proactive ones, by rank."""
+def _able_to_route(book: Book, priced: list[Place]) -> tuple[Order, Reason] | None:
+    """The oldest order that was held back from routing, or else the first proactive one."""
     for place in priced:
         order = place.order
         if place.quantity and can_route(order):
             held_back = place.display is not None and place.display < limit_of(order)
             if held_back or order.kind is Kind.MARKET:
-                yield order, Reason.ROUTES
+                return order, Reason.ROUTES
     for side in book.sides:
         if side.proactive:
             for place in side.levels.above(side.away.best - 1, Priority.DISPLAYED):
                 if place.order.terms.proactive and can_route(place.order):
-                    yield place.order, Reason.PROACTIVE_ROUTES
+                    return place.order, Reason.PROACTIVE_ROUTES
+    return None

@@ -31,8 +31,11 @@ def bad_time(book: Book, terms: Terms) -> Refusal | None:
     if book.halted and not _may_await_reopening(book, terms):
         return Refusal(Reason.HALTED)
     # The sessions that a symbol lacks are dropped from an order's.
-    first = max(terms.first_session, Phase.CORE if book.has_auctions else Phase.EARLY)
-    last = min(terms.last_session, Phase.LATE if book.rulebook.late_session else Phase.CORE)
+    first, last = terms.first_session, terms.last_session
+    if book.has_auctions:
+        first = max(first, Phase.CORE)
+    if not book.rulebook.late_session:
+        last = min(last, Phase.CORE)
     if first > last:
         return Refusal(Reason.NO_SUCH_SESSION)
     if terms.type in CORE_ONLY and not first is last is Phase.CORE:

@@ -25,7 +25,9 @@ def sweep(book: Book, place: Place, why_route: Reason = Reason.ROUTES) -> None:
     if order.terms.minimum and not _minimum_is_there(book, place, noted):
         return
     while place.quantity:
-        match = next(_matches(book, place, noted), None)
+        match = None
+        if -order.side.contra.levels.best <= order.limit:
+            match = next(_matches(book, place, noted), None)
         if match is not None:
             trade(book, place, *match, arriving=True)
         elif order.kind is Kind.MARKET and _has_new_nbo(book, place):

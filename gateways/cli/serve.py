@@ -1,6 +1,7 @@
 """`pillarsim serve`"""
 
 import asyncio
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,8 @@ from gateways.cli.server import on_signal, run_loop, running
 from gateways.cli.settings import Settings, load_settings
 from gateways.errors import StoppedError
 from gateways.feed.profiles import PROFILES
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
 
 log = structlog.get_logger()
 
@@ -52,6 +55,9 @@ async def _serve(settings: Settings, new_day: bool) -> None:
         failure = server.venue.failure
         failure.add_done_callback(lambda _: stop.set())
         print(banner(server, "running", settings.sessions), flush=True)
+        # Orders make no reference cycles, so collecting often would only walk a deep book.
+        gc.freeze()
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
         await stop.wait()
     if failure.done():
         raise StoppedError(str(failure.result()))
