@@ -15,10 +15,11 @@ from typing import Any
 
 from exchange.commands import AwayQuote, Cancel, Command, NewOrder
 from exchange.events import Accepted, Cancelled, Event, MidpointMoved, Traded
-from exchange.orders import Listing, OrderType, Side, Terms
+from exchange.orders import OrderType, Side
 from exchange.prices import CENT
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing, Terms
 
 BATCH = 100
 """Orders that come before as many go, so that a book keeps its size."""

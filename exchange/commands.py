@@ -5,9 +5,10 @@ The sequencer numbers each command. An order's id is the number of the command t
 
 from msgspec import Struct
 
-from exchange.orders import Auction, Listing, Phase, Terms
+from exchange.orders import Auction, Phase
 from exchange.prices import Price
 from exchange.reasons import Reason
+from exchange.terms import Listing, Terms
 
 
 class _Command(Struct, frozen=True, tag=True, array_like=True, gc=False):

@@ -1,21 +1,12 @@
 """Everything that the venue does. Prices here are unsigned."""
 
-from enum import StrEnum
-
 from msgspec import Struct
 
 from exchange.away.quotes import Quotes
-from exchange.orders import Auction, Priority, Side, Terms
+from exchange.orders import Auction, Part, Priority, Side
 from exchange.prices import Price
 from exchange.reasons import Reason
-
-
-class Part(StrEnum):
-    """Which of an order's places in the queue is meant. Only a Reserve Order has several."""
-
-    WHOLE = "whole"
-    RESERVE = "reserve"
-    CHILD = "child"
+from exchange.terms import Terms
 
 
 class _Event(Struct, frozen=True, tag=True, array_like=True, gc=False):

@@ -11,15 +11,16 @@ from exchange.away.quotes import Quotes
 from exchange.book.book import Book
 from exchange.book.order import Order, Place
 from exchange.citations import Evidence, cite
-from exchange.orders import BOOK, DMM, Side, Terms
+from exchange.orders import BOOK, DMM, Part, Side
 from exchange.prices import Price, format_price
 from exchange.reasons import Reason
 from exchange.rules.matching import blocked, judge, price_of
 from exchange.rules.resting import turns
 from exchange.rules.rulebooks import Rulebook
+from exchange.terms import Terms
 
 _CONTRAS_EXAMINED = 100
-_PARTS = {e.Part.WHOLE: "", e.Part.RESERVE: "{} in reserve ", e.Part.CHILD: "a child of {} "}
+_PARTS = {Part.WHOLE: "", Part.RESERVE: "{} in reserve ", Part.CHILD: "a child of {} "}
 
 
 class Sentence(NamedTuple):

@@ -26,13 +26,14 @@ from exchange.commands import (
     SetShortSaleTest,
 )
 from exchange.events import Busted, Event, Rejected
-from exchange.orders import Auction, Listing, Phase
+from exchange.orders import Auction, Phase
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.rules import amending, arrival, auctions, halts, sessions
 from exchange.rules.rulebooks import RULEBOOKS, Rulebook
 from exchange.rules.settling import settle
 from exchange.rules.timing import phase_of
+from exchange.terms import Listing
 
 
 class Sequencer:

@@ -14,12 +14,12 @@ from exchange.book.levels import Key
 from exchange.book.order import Order, Place, Replacement
 from exchange.book.side import BookSide
 from exchange.book.wheels import Wheels
-from exchange.events import Part
-from exchange.orders import Listing, Phase, Terms
+from exchange.orders import Part, Phase
 from exchange.prices import Price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing, Terms
 
 
 class _State(Struct, frozen=True, array_like=True, gc=False):

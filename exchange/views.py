@@ -5,8 +5,7 @@ from typing import NamedTuple
 from exchange.book.book import Book
 from exchange.book.order import Place
 from exchange.book.side import BookSide
-from exchange.events import Part
-from exchange.orders import Phase, Priority
+from exchange.orders import Part, Phase, Priority
 from exchange.prices import UNBOUNDED, Price, unsigned
 
 
@@ -59,7 +58,7 @@ def protected_best(book: Book, side: BookSide) -> Level | None:
 
 def status(book: Book) -> Status:
     bands = unsigned(book.sells.band), unsigned(book.buys.band)
-    return Status(book.tape.phase, book.halted, *bands, book.sells.short_sale_test)
+    return Status(book.phase, book.halted, *bands, book.sells.short_sale_test)
 
 
 def entries(book: Book, side: BookSide) -> list[Entry]:

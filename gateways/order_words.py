@@ -4,18 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from exchange.orders import (
-    BOOK,
-    DMM,
-    FLOOR_BROKER,
-    Auction,
-    OrderType,
-    Phase,
-    SelfTrade,
-    Side,
-    Terms,
-)
+from exchange.orders import BOOK, DMM, FLOOR_BROKER, Auction, OrderType, Phase, SelfTrade, Side
 from exchange.prices import parse_price
+from exchange.terms import Terms
 from gateways.spelling import unknown
 from gateways.textfiles import quoted
 

@@ -14,9 +14,9 @@ import structlog
 
 from exchange.commands import CancelAll, Command, Configure, NewOrder, RefusedOrder, RouteAnswer
 from exchange.events import Routed
-from exchange.orders import Listing, Terms
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
+from exchange.terms import Listing, Terms
 from gateways.errors import UserError
 from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.chains import BACKGROUND, Ticket

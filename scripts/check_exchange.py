@@ -13,6 +13,7 @@ PURE_MODULES = {
     "__future__",
     "bisect",
     "collections",
+    "dataclasses",
     "enum",
     "exchange",
     "functools",

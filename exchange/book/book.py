@@ -7,11 +7,12 @@ from exchange.away.quotes import Quotes, midpoint_of
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
 from exchange.book.wheels import Wheels
-from exchange.events import Event, Part, Priced
-from exchange.orders import Listing, Phase, Side
+from exchange.events import Event, Priced
+from exchange.orders import Part, Phase, Side
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Allocation, Rulebook
+from exchange.terms import Listing
 
 
 class Tape:

@@ -9,7 +9,13 @@ from exchange.prices import Price
 
 
 def by_limit() -> "SortedKeyList[Place, tuple[int, int]]":
-    return SortedKeyList(key=lambda place: (place.order.limit, place.order.id))
+    return SortedKeyList(key=_limit_and_id)
+
+
+def _limit_and_id(place: Place) -> tuple[int, int]:
+    """A Market Peg reaches its limit when its quote is beyond that by its offset."""
+    order = place.order
+    return order.limit + order.terms.offset, order.id
 
 
 class MidpointGroup:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from enum import StrEnum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
-from exchange.events import Part
-from exchange.orders import OrderType, Priority, Terms
+from exchange.orders import OrderType, Part, Priority
 from exchange.prices import UNBOUNDED, Price
 from exchange.reasons import Reason
+from exchange.terms import Terms
 
 if TYPE_CHECKING:
     from exchange.book.midpoint import MidpointGroup

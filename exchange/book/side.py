@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exchange.away.quotes import AwayOffers
+from exchange.away.offers import AwayOffers
 from exchange.book.display import Display
 from exchange.book.levels import Levels
 from exchange.book.midpoint import by_limit
@@ -11,7 +11,7 @@ from exchange.book.wheels import Wheels
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
 
-_FROM_A_QUOTE = frozenset({Kind.MARKET, Kind.PRIMARY_PEG, Kind.MARKET_PEG})
+_PEGS = (Kind.PRIMARY_PEG, Kind.MARKET_PEG)
 
 
 class BookSide:
@@ -23,6 +23,7 @@ class BookSide:
         "cancel_at_band",
         "contra",
         "display",
+        "followers",
         "held",
         "levels",
         "midpoint",
@@ -32,12 +33,12 @@ class BookSide:
         "pbo",
         "peg_reference",
         "pegged",
+        "pegs_at_limit",
         "priced_midpoint",
         "proactive",
         "short_sale_test",
         "sign",
         "stale",
-        "undisplayed",
         "wheels",
     )
     contra: BookSide
@@ -63,12 +64,14 @@ class BookSide:
 
         # These indexes let a quote cost what it changes, however deep the book is.
         self.held: dict[Place, None] = {}
-        """Places priced short of their limit or from a quote, which may move up. No MPL is here."""
+        """Places priced short of their limit, and Market Orders. No MPL is here."""
         self.mpl_off_midpoint = by_limit()
         """MPL Orders outside the midpoint group."""
+        self.pegs_at_limit = {kind: by_limit() for kind in _PEGS}
+        """Pegged Orders that stay where they are until their quote comes below their limit."""
         self.cancel_at_band: dict[Place, None] = {}
-        self.undisplayed = 0
-        """How many places are not in Priority 2. With none, and none held, nothing can move."""
+        self.followers = 0
+        """How many places are pegged or not in Priority 2. Any other moves only if it is held."""
         self.proactive = 0
         self.minimums = 0
         self.stale = False
@@ -81,7 +84,7 @@ class BookSide:
         order = place.order
         if order.terms.cancel_at_band:
             self.cancel_at_band[place] = None
-        self.undisplayed += place.priority is not Priority.DISPLAYED
+        self.followers += place.priority is not Priority.DISPLAYED or order.kind in _PEGS
         self.proactive += order.terms.proactive
         self.minimums += order.terms.minimum is not None
         if in_group:
@@ -97,21 +100,27 @@ class BookSide:
         self._show(place, place.quantity)
         if order.kind is Kind.MPL:
             self.mpl_off_midpoint.add(place)
-        elif order.kind in _FROM_A_QUOTE or (place.display or place.working) != order.limit:
+        elif order.kind is Kind.MARKET or (place.display or place.working) != order.limit:
             self.held[place] = None
+        elif order.kind in self.pegs_at_limit:
+            self.pegs_at_limit[order.kind].add(place)
 
     def remove(self, place: Place) -> None:
         if self.wheels is not None:
             self.wheels.remove(place)
-        if place.order.kind is Kind.MPL and place.group is None:
+        kind = place.order.kind
+        if place in self.held:
+            del self.held[place]
+        elif kind in self.pegs_at_limit:
+            self.pegs_at_limit[kind].remove(place)
+        elif kind is Kind.MPL and place.group is None:
             self.mpl_off_midpoint.remove(place)
-        self.held.pop(place, None)
         self.cancel_at_band.pop(place, None)
         self.proactive -= place.order.terms.proactive
         self.minimums -= place.order.terms.minimum is not None
         self._show(place, -place.quantity)
         is_displayed = place.priority is Priority.DISPLAYED
-        self.undisplayed -= not is_displayed
+        self.followers -= not is_displayed or kind in _PEGS
         if self.levels.remove(place) and is_displayed:
             self.contra.stale = True  # An ALO may have stepped back from this price.
 

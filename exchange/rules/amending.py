@@ -5,12 +5,12 @@ from msgspec.structs import replace as with_fields
 from exchange.book.book import Book
 from exchange.book.order import Order, Replacement
 from exchange.events import AwayFilled, Modified, RequestPending, RequestRejected, Returned
-from exchange.orders import Terms
 from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason, Refusal
 from exchange.rules import entry
 from exchange.rules.arrival import accept, arrive
 from exchange.rules.cancelling import end, end_if_below_minimum
+from exchange.terms import Terms
 
 _ON_REQUEST = (Reason.REQUESTED, Reason.REPLACED_IN_HALT)
 

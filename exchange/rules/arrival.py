@@ -2,8 +2,8 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
-from exchange.events import Accepted, Part, Priced, Rejected
-from exchange.orders import Terms
+from exchange.events import Accepted, Priced, Rejected
+from exchange.orders import Part
 from exchange.prices import UNBOUNDED, Price, unsigned
 from exchange.reasons import Reason
 from exchange.rules import entry, pricing
@@ -14,6 +14,7 @@ from exchange.rules.protection import collared_limit
 from exchange.rules.reserve import replenish, replenish_all
 from exchange.rules.timing import why_it_waits
 from exchange.rules.trading import sweep
+from exchange.terms import Terms
 
 
 def enter(book: Book, order_id: int, terms: Terms) -> None:

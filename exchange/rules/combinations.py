@@ -2,9 +2,10 @@
 
 from operator import attrgetter
 
-from exchange.orders import OrderType, Terms
+from exchange.orders import OrderType
 from exchange.reasons import Reason, Refusal
 from exchange.rules.rulebooks import Rulebook
+from exchange.terms import Terms
 
 _NDR = "Non-Display Remove"
 _CANCEL = "cancel if repriced"

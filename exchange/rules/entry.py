@@ -10,7 +10,6 @@ from exchange.orders import (
     OrderType,
     Phase,
     Side,
-    Terms,
 )
 from exchange.prices import CENT, MAX_PRICE, UNBOUNDED, format_price, mpv, on_mpv
 from exchange.reasons import Reason, Refusal
@@ -19,6 +18,7 @@ from exchange.rules.combinations import bad_combination
 from exchange.rules.pegs import references_are_locked
 from exchange.rules.rulebooks import Rulebook
 from exchange.rules.timing import CORE_ONLY, bad_time, why_it_waits
+from exchange.terms import Terms
 
 _OTHER_TYPES = {
     OrderType.MARKET: Reason.MARKET_ORDER,

@@ -1,8 +1,7 @@
 """Who may trade with whom. Nothing here changes the book."""
 
+from dataclasses import dataclass
 from enum import Enum, auto
-
-from msgspec import Struct
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
@@ -17,7 +16,8 @@ class Taker(Enum):
     CONTRA = auto()
 
 
-class Verdict(Struct, gc=False):
+@dataclass(slots=True)
+class Verdict:
     taker: Taker | None
     """None if the two may not trade."""
     reason: Reason

@@ -2,7 +2,7 @@
 
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
-from exchange.events import Part
+from exchange.orders import Part
 from exchange.prices import UNBOUNDED, below, round_down
 from exchange.reasons import Reason
 from exchange.rules.limits import Pricing, at_limit, ceiling, limit_of

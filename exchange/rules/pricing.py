@@ -2,7 +2,7 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
-from exchange.events import Part
+from exchange.orders import Part
 from exchange.prices import below
 from exchange.reasons import Reason
 from exchange.rules.alo import arriving_alo, resting_alo

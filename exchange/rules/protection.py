@@ -2,7 +2,6 @@
 
 from exchange.book.book import Book
 from exchange.book.side import BookSide
-from exchange.orders import Terms
 from exchange.prices import (
     CENT,
     DOLLAR,
@@ -14,6 +13,7 @@ from exchange.prices import (
     format_price,
 )
 from exchange.reasons import Reason, Refusal
+from exchange.terms import Terms
 
 
 def _threshold(side: BookSide, reference: Price) -> Price:

@@ -39,7 +39,7 @@ def reprice(book: Book) -> list[Place]:
         side.stale = False
         if everything:
             places.update(dict.fromkeys(side.levels.all()))
-        elif side.held or side.undisplayed:
+        elif side.held or side.followers:
             _add_those_that_may_move(side, places)
     oldest_first: list[Place] = []
     moves: list[_Move] = []
@@ -69,8 +69,21 @@ def _add_those_that_may_move(side: BookSide, places: dict[Place, None]) -> None:
             found += side.mpl_off_midpoint.irange_key(min_key=(lower, 0))
         if midpoint is not None and group.size:
             found += group if side.band <= midpoint else group.limited_to(midpoint)
+    for kind, pegs in side.pegs_at_limit.items():
+        if pegs:
+            quote = _quote_for(kind, side)
+            found += pegs if quote is None else pegs.irange_key(min_key=(quote + 1, 0))
     for place in found:
         places[place] = None
+
+
+def _quote_for(peg: Kind, side: BookSide) -> Price | None:
+    """The price that such pegs follow, or None if something else may move them."""
+    if side.short_sale_test:
+        return None
+    if peg is Kind.PRIMARY_PEG:
+        return side.peg_reference
+    return None if side.pbo == UNBOUNDED or side.pbo + side.contra.pbo <= 0 else side.pbo
 
 
 def _rank(working: Price | None, priority: Priority, step: int, ticket: int) -> Rank:

@@ -5,7 +5,8 @@ from operator import attrgetter
 from exchange.away.routing import can_route
 from exchange.book.book import Book
 from exchange.book.order import Order, Place
-from exchange.events import Part, Replenished
+from exchange.events import Replenished
+from exchange.orders import Part
 from exchange.prices import unsigned
 from exchange.reasons import Reason
 from exchange.rules import pricing

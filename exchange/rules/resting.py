@@ -2,7 +2,7 @@
 
 from exchange.book.book import Book
 from exchange.book.order import Place
-from exchange.events import Part
+from exchange.orders import Part
 from exchange.prices import UNBOUNDED
 from exchange.rules.limits import limit_of
 from exchange.rules.matching import Verdict, judge, price_of

@@ -5,10 +5,11 @@ from msgspec.structs import replace
 from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.events import Decremented
-from exchange.orders import SelfTrade, Terms
+from exchange.orders import SelfTrade
 from exchange.prices import Price
 from exchange.reasons import Reason
 from exchange.rules.cancelling import end, end_if_below_minimum
+from exchange.terms import Terms
 
 
 def is_self(one: Terms, other: Terms) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from exchange.orders import Terms
+from exchange.terms import Terms
 from gateways.certification.market import Market
 from gateways.certification.progress import Progress
 from gateways.certification.results import CheckFailedError, Instruction, Measure

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from exchange.commands import AwayQuote, NewOrder, SetAwayQuotes, SetHalt, SetLastSale, SetPhase
-from exchange.orders import Phase, Terms
+from exchange.orders import Phase
 from exchange.prices import parse_price
 from exchange.reasons import Reason
+from exchange.terms import Terms
 from gateways.certification.results import CheckFailedError
 from gateways.certification.tap import Tap
 from gateways.faults import FaultKind, InjectedFault, inject

@@ -2,7 +2,8 @@
 
 from msgspec.structs import replace
 
-from exchange.orders import OrderType, Terms
+from exchange.orders import OrderType
+from exchange.terms import Terms
 from gateways.certification.results import CheckFailedError, WantedOrder
 from gateways.fix.message import Message, printable
 from gateways.fix.orders import UnusableOrderError, fields_for, terms_from

@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator
 
-from exchange.orders import Listing
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, RULEBOOKS
+from exchange.terms import Listing
 from gateways.clock import Mode
 from gateways.control.settings import HttpSettings
 from gateways.errors import UserError

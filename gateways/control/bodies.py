@@ -6,8 +6,7 @@ from typing import Annotated, Self
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from exchange.away.quotes import Quotes
-from exchange.events import Part
-from exchange.orders import Auction
+from exchange.orders import Auction, Part
 from gateways.clock import parse_time_of_day
 from gateways.models import Given, Model, Quoted, Shown, Word
 

@@ -10,9 +10,10 @@ from exchange.book.book import Book
 from exchange.book.order import Order
 from exchange.book.side import BookSide
 from exchange.commands import CancelAll, NewOrder
-from exchange.orders import FLOOR_BROKER, MAX_QUANTITY, OrderType, Phase, Side, Terms
+from exchange.orders import FLOOR_BROKER, MAX_QUANTITY, OrderType, Phase, Side
 from exchange.prices import MAX_PRICE, UNBOUNDED, Price, below, round_down
 from exchange.reasons import Reason
+from exchange.terms import Terms
 from gateways.feed.synthetic import DEFAULT_PRICE
 from gateways.fix.chains import BACKGROUND, Ticket
 from gateways.venue import Venue

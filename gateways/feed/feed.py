@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import structlog
 
 from exchange.commands import AwayQuote, SetAwayQuotes, SetBands, SetHalt
-from exchange.orders import Listing
+from exchange.terms import Listing
 from gateways.feed.player import Player
 from gateways.feed.profiles import PROFILES
 from gateways.feed.replay import Replay

@@ -8,7 +8,7 @@ from pathlib import Path
 import structlog
 from msgspec.structs import replace
 
-from exchange.orders import Listing
+from exchange.terms import Listing
 from gateways.feed.files import FORMATS, read_file, recognise_format
 from gateways.feed.formats.numbers import MAX_SIZE
 from gateways.feed.settings import FeedSettings

@@ -11,8 +11,8 @@ from operator import attrgetter
 from random import Random
 
 from exchange.commands import AwayQuote, SetBands, SetHalt
-from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, Price
+from exchange.terms import Listing
 from gateways.feed.profiles import Profile, nanoseconds
 from gateways.feed.ticks import Bands, Event, Halt, Tick
 from gateways.times import SECOND

@@ -5,7 +5,8 @@ from typing import Protocol
 
 from msgspec.structs import replace
 
-from gateways.fix.chains import Status, Ticket
+from gateways.fix.chains import Ticket
+from gateways.fix.statuses import Status
 
 
 class Archive(Protocol):

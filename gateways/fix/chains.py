@@ -1,29 +1,14 @@
 """ClOrdID chains: what a client calls its orders, and what it has been told of them."""
 
-from enum import StrEnum
-
 from msgspec import Struct
 
-from exchange.orders import Terms
 from exchange.prices import Price
+from exchange.terms import Terms
+from gateways.fix.statuses import Status
 
 BACKGROUND = "background traders"
 CONTROL_API = "control API"
 """These two own orders, but have no FIX session and get no reports. No CompID has a space."""
-
-
-class Status(StrEnum):
-    """OrdStatus(39)."""
-
-    NEW = "0"
-    PARTLY_FILLED = "1"
-    FILLED = "2"
-    DONE_FOR_DAY = "3"
-    CANCELLED = "4"
-    REPLACED = "5"
-    PENDING_CANCEL = "6"
-    REJECTED = "8"
-    PENDING_REPLACE = "E"
 
 
 class Request(Struct, array_like=True, gc=False):

@@ -7,7 +7,8 @@ import socket
 import time
 from typing import Self
 
-from exchange.orders import Side, Terms
+from exchange.orders import Side
+from exchange.terms import Terms
 from gateways.fix.client_session import ClientSession, Fields, Reply
 from gateways.fix.dialect import load_dialect
 from gateways.fix.message import printable

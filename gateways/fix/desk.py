@@ -1,10 +1,11 @@
 """Order entry: turns a session's application messages into the venue's commands."""
 
 from exchange.commands import Cancel, NewOrder, RefusedOrder, Replace
-from exchange.orders import Side, Terms
+from exchange.orders import Side
 from exchange.reasons import Reason
 from exchange.rules.amending import is_modify
-from gateways.fix.chains import Request, Status, Ticket
+from exchange.terms import Terms
+from gateways.fix.chains import Request, Ticket
 from gateways.fix.excerpts import Excerpt
 from gateways.fix.header import ROUTE_BACK
 from gateways.fix.message import Message, join, printable
@@ -12,6 +13,7 @@ from gateways.fix.orders import SIDES, UnusableOrderError, symbol_from, terms_fr
 from gateways.fix.reports import Kind, Report
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import ECHOED_TAGS
+from gateways.fix.statuses import Status
 from gateways.venue import Venue
 
 _ECHO = Excerpt(ECHOED_TAGS)

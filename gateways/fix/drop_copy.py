@@ -1,5 +1,6 @@
 """Drop copy: other sessions' reports, in the dialect of the session that copies them."""
 
+import dataclasses
 from contextlib import suppress
 
 from msgspec.structs import replace
@@ -33,11 +34,11 @@ def wants(session: Session, report: Report) -> bool:
 
 def copy_for(session: Session, report: Report, origin: Session) -> Report:
     if session.is_pillar and origin.is_pillar:
-        return replace(report, throttled=False)
+        return dataclasses.replace(report, throttled=False)
     ticket, request = report.ticket, report.request
     route = join([(50, ticket.session), (128, ticket.mpid)])
     echo = _echo(session, ticket)
-    return replace(
+    return dataclasses.replace(
         report,
         ticket=replace(ticket, route=route, echo=echo),
         request=request and replace(request, route=route, echo=echo),

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 from msgspec.structs import replace
 
-from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side, Terms
+from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side
 from exchange.prices import Price, format_price, parse_price
 from exchange.reasons import Reason
+from exchange.terms import Terms
 from gateways.fix.excerpts import SHARED, Excerpt
 from gateways.fix.message import Message, printable
 

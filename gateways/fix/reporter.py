@@ -5,15 +5,16 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from exchange import events as e
-from exchange.orders import Auction, Side
+from exchange.orders import Auction, Part, Side
 from exchange.prices import Price
 from exchange.reasons import Reason
 from gateways.fix.blotter import Blotter
-from gateways.fix.chains import Request, Status, Ticket
+from gateways.fix.chains import Request, Ticket
 from gateways.fix.dispatch import Dispatcher
 from gateways.fix.message import join, split
 from gateways.fix.pillar.reports import best_price_indicator
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.statuses import Status
 
 _ANSWERS_A_REQUEST = (Reason.REQUESTED, Reason.REPLACED_DOWN_TO_FILLED, Reason.REPLACED_IN_HALT)
 _FIRST_ALIAS = 10**15
@@ -196,7 +197,7 @@ class Reporter:
 
     def _priced(self, event: e.Priced, events: list[e.Event]) -> None:
         ticket = self._blotter.change(event.order_id)
-        if event.part is e.Part.RESERVE:
+        if event.part is Part.RESERVE:
             return
         if ticket.session not in self._hear_reprices:
             ticket.at_midpoint = event.at_midpoint

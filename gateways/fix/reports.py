@@ -1,8 +1,7 @@
 """What a client is told about an order, before any dialect spells it."""
 
+from dataclasses import dataclass
 from enum import IntEnum, auto
-
-from msgspec import Struct
 
 from exchange.events import Event
 from exchange.orders import Auction
@@ -34,7 +33,8 @@ class Liquidity(IntEnum):
     ROUTED = 3
 
 
-class Fill(Struct, gc=False):
+@dataclass(slots=True)
+class Fill:
     exec_id: str
     deal_id: int
     quantity: int
@@ -45,7 +45,8 @@ class Fill(Struct, gc=False):
     """Then `liquidity` only tells the buyer's ExecID from the seller's."""
 
 
-class Report(Struct, gc=False):
+@dataclass(slots=True)
+class Report:
     kind: Kind
     ticket: Ticket
     """Already brought up to date."""

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from msgspec import Struct
-
-from exchange.orders import SelfTrade
 from gateways.fix.dialect import ADMIN_TYPES, load_dialect
 from gateways.fix.framing import frame
 from gateways.fix.mishaps import Mishaps
 from gateways.fix.pillar.protections import LockOut
+from gateways.fix.session_state import Options, SessionState
 from gateways.fix.settings import SessionSettings
 from gateways.fix.timestamps import format_time
 
@@ -28,26 +26,6 @@ Traffic = list[tuple[int, bytes]]
 def forget_numbers(traffic: Traffic, above: int) -> Traffic:
     """These numbers will be used again, so no resend may find the messages that had them."""
     return [(SENT_AGAIN if number > above else number, message) for number, message in traffic]
-
-
-class Options(Struct, frozen=True, array_like=True):
-    """The settings that a Pillar Logon may override."""
-
-    cancel_on_disconnect: int
-    priority_update_acks: bool
-    self_trade: SelfTrade | None
-
-
-class SessionState(Struct, array_like=True):
-    next_in: int = 1
-    next_out: int = 1
-    resets: int = 0
-    """Tells the messages of today's latest numbering from those of earlier ones."""
-    options: Options | None = None
-    """A Logon's overrides. They last for the day, or until a restart."""
-    last_order: int = 0
-    last_report: int = 0
-    """The numbers of the last application message in, and out."""
 
 
 class Session:

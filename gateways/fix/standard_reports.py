@@ -6,9 +6,9 @@ from exchange.citations import cite, describe
 from exchange.prices import format_price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
-from gateways.fix.chains import Status
 from gateways.fix.message import join, split
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.statuses import Status
 from gateways.fix.timestamps import format_time
 
 ECHOED_TAGS = (1, 55, 65, 54, 38, 40, 44, 59, 110, 111)

@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from exchange import events as e
 from exchange.commands import Bust, Command, Configure, NewOrder, RefusedOrder, SetPhase
-from exchange.orders import Listing
 from exchange.sequencer import Sequencer
 from exchange.snapshots import (
     BookState,
@@ -16,6 +15,7 @@ from exchange.snapshots import (
     restore,
     sequencer_state,
 )
+from exchange.terms import Listing
 from gateways.errors import UserError
 from gateways.fix.blotter import Blotter
 from gateways.fix.chains import BACKGROUND, CONTROL_API, Ticket
@@ -23,11 +23,12 @@ from gateways.fix.dispatch import Dispatcher
 from gateways.fix.mishaps import Mishaps
 from gateways.fix.pillar.protections import LockOut
 from gateways.fix.reporter import Reporter
-from gateways.fix.session import Session, SessionState
-from gateways.journal.positions import Position, Positions, book_trade
+from gateways.fix.session import Session
+from gateways.fix.session_state import SessionState
+from gateways.journal.positions import book_trade, restored
 from gateways.journal.pruning import SNAPSHOTS
 from gateways.journal.recorder import Recorder
-from gateways.journal.records import DayState, Snapshot, Trade
+from gateways.journal.records import DayState, Snapshot, StoredPosition, Trade
 from gateways.journal.store import Rewind, Store
 
 
@@ -62,9 +63,7 @@ class Day:
         dispatcher.day, dispatcher.count = number, saved.reports if saved else 0
         self.trade_count = saved.trades if saved else 0
         self._since_snapshot = saved.since_snapshot if saved else 0
-        self.positions: Positions = {
-            (each.session, each.symbol): each for each in store.states("position:", Position)
-        }
+        self.positions = restored(store.states("position:", StoredPosition))
         self.blocked = set(saved.blocked if saved else ())
         """The MPIDs that may not enter orders."""
         for comp_id, session in sessions.items():
@@ -180,7 +179,7 @@ class Day:
 
     def _record(self, trade: Trade) -> None:
         self._turn.trades.append(trade)
-        book_trade(self.positions, trade, self._turn.state)
+        book_trade(self.positions, trade, self._turn.positions)
 
 
 def _check_still_configured(

@@ -1,12 +1,14 @@
 """What each session has bought and sold today."""
 
-from msgspec import Struct
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from exchange.orders import Side
-from gateways.journal.records import Trade
+from gateways.journal.records import StoredPosition, Trade
 
 
-class Position(Struct, array_like=True, gc=False):
+@dataclass(slots=True)
+class Position:
     session: str
     symbol: str
     bought: int = 0
@@ -19,20 +21,32 @@ Positions = dict[tuple[str, str], Position]
 """By session and symbol."""
 
 
-def book_trade(positions: Positions, trade: Trade, to_save: dict[str, object]) -> None:
+def stored(p: Position) -> StoredPosition:
+    return StoredPosition(p.session, p.symbol, p.bought, p.sold, str(p.paid), str(p.received))
+
+
+def restored(rows: Iterable[StoredPosition]) -> Positions:
+    return {
+        (p.session, p.symbol): Position(
+            p.session, p.symbol, p.bought, p.sold, int(p.paid), int(p.received)
+        )
+        for p in rows
+    }
+
+
+def book_trade(positions: Positions, trade: Trade, changed: Positions) -> None:
     """Add a trade to its parties' positions, or take a busted one off."""
     shares = -trade.quantity if trade.busted else trade.quantity
-    buys = trade.taker_side is Side.BUY
+    amount, buys = shares * trade.price, trade.taker_side is Side.BUY
     for session in (trade.taker_session, trade.provider_session):
         if session is None:
             return
         key = session, trade.symbol
-        position = positions.get(key) or positions.setdefault(key, Position(*key))
-        to_save[f"position:{session}:{trade.symbol}"] = position
+        position = changed[key] = positions.get(key) or positions.setdefault(key, Position(*key))
         if buys:
             position.bought += shares
-            position.paid += shares * trade.price
+            position.paid += amount
         else:
             position.sold += shares
-            position.received += shares * trade.price
+            position.received += amount
         buys = not buys

@@ -9,6 +9,7 @@ from exchange.snapshots import book_state, order_state
 from gateways.fix.blotter import Blotter
 from gateways.fix.chains import BACKGROUND
 from gateways.fix.session import Session
+from gateways.journal.positions import Positions, stored
 from gateways.journal.records import Step, Trade, pack
 from gateways.journal.rows import Rows
 from gateways.journal.store import Rewind
@@ -21,6 +22,7 @@ class Recorder:
         """Those whose books have had a command."""
         self.trades: list[Trade] = []
         """New ones, and those that are now busted."""
+        self.positions: Positions = {}
         self.state: dict[str, object] = {}
         self.rewinds: list[Rewind] = []
         self._subjects: set[int | str] = set()
@@ -76,6 +78,8 @@ class Recorder:
 
         for name, value in self.state.items():
             rows.state[name] = pack(value)
+        for (owner, symbol), position in self.positions.items():
+            rows.state[f"position:{owner}:{symbol}"] = pack(stored(position))
         for symbol in self.symbols:
             rows.state[f"book:{symbol}"] = pack(book_state(books[symbol])) if symbol in books else 0
         for session in sessions:

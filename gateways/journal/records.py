@@ -39,6 +39,16 @@ class Snapshot(Struct, array_like=True):
     orders: list[OrderState]
 
 
+class StoredPosition(Struct, array_like=True, gc=False):
+    session: str
+    symbol: str
+    bought: int
+    sold: int
+    paid: str
+    received: str
+    """These two are text, since a day's amounts can outgrow MessagePack's 64 bits."""
+
+
 class Trade(Struct, frozen=True, array_like=True, gc=False):
     """An away fill has a `market` other than our own, and no provider.
 

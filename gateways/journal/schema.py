@@ -6,7 +6,8 @@ from pathlib import Path
 
 from gateways.errors import UserError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""No release wrote format 1."""
 
 _APPLICATION_ID = 0x50534D31
 _SCHEMA = f"""
@@ -65,6 +66,10 @@ def check_format(db: sqlite3.Connection, path: Path) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise sqlite3.DatabaseError("it is not a pillarsim store")
     version = db.execute("PRAGMA user_version").fetchone()[0]
+    if version < 2:
+        raise UserError(
+            f"{path} is in format {version}, which no release reads: start with --new-day"
+        )
     if version > FORMAT_VERSION:
         raise UserError(
             f"{path} is from a newer release (format {version}; this one reads up to "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from exchange.events import Part
+from exchange.orders import Part
 from exchange.prices import Price, format_price, parse_price
 from gateways.spelling import unknown
 

@@ -14,9 +14,9 @@ from exchange.commands import (
     SetLastSale,
     SetShortSaleTest,
 )
-from exchange.events import Part
-from exchange.orders import BOOK, Terms
+from exchange.orders import BOOK, Part
 from exchange.prices import Price, format_price, parse_price
+from exchange.terms import Terms
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
 from gateways.fix.orders import fields_for

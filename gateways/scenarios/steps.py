@@ -13,8 +13,8 @@ from exchange.commands import (
     SetLastSale,
     SetShortSaleTest,
 )
-from exchange.orders import Listing, Terms
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK, Rulebook
+from exchange.terms import Listing, Terms
 
 SYMBOL = "IBM"
 

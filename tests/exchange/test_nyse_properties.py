@@ -8,11 +8,12 @@ import pytest
 
 from exchange.commands import AwayQuote, Cancel, NewOrder, RunAuction, SetBands, SetPhase
 from exchange.events import Rejected, Traded
-from exchange.orders import Auction, Listing, OrderType, Phase, Side, Terms
+from exchange.orders import Auction, OrderType, Phase, Side
 from exchange.prices import CENT
 from exchange.rules.auctions import indication
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing, Terms
 
 PARTICIPANTS = ["", "DMM", "floor broker ONE", "floor broker TWO"]
 SIGNS = {Side.BUY: 1, Side.SELL: -1}

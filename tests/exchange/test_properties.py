@@ -8,12 +8,13 @@ import pytest
 
 from exchange.citations import CITATIONS
 from exchange.explanations import Narrator
-from exchange.orders import Listing
 from exchange.prices import parse_price
 from exchange.reasons import Reason
+from exchange.rules.pricing import while_resting
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
 from exchange.snapshots import book_state, order_state, restore, sequencer_state
+from exchange.terms import Listing
 from tests.support.auditor import Auditor
 from tests.support.order_flow import SYMBOL, OrderFlow
 
@@ -93,3 +94,15 @@ def test_every_event_of_an_order_is_told_in_a_whole_sentence(rulebook, seed):
                 assert "{" not in sentence.text
                 assert " none" not in sentence.text
     assert [event for event in events if id(event) in untold] == []
+
+
+@pytest.mark.parametrize("rulebook", ["national-2024", "nyse-2024"])
+def test_the_indexes_leave_out_no_order_that_would_move(rulebook):
+    for seed in range(15):
+        auditor, random = Auditor(new_sequencer(rulebook)), Random(seed)
+        flow, book = OrderFlow(random, auditor.sequencer), auditor.book
+        for _ in range(300):
+            auditor.apply(flow.command(CENTRES[0]))
+            for place in (place for side in book.sides for place in side.levels.all()):
+                prices = while_resting(book, place)[:2]
+                assert book.halted or prices == (place.working, place.display)

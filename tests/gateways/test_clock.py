@@ -4,8 +4,8 @@ from datetime import datetime
 import pytest
 
 from exchange.commands import NewOrder
-from exchange.orders import Listing
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK
+from exchange.terms import Listing
 from gateways.clock import Clock
 from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.chains import Ticket

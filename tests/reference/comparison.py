@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from exchange import events
 from exchange.commands import Cancel, Replace, RouteAnswer
-from exchange.orders import Listing
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing
 from exchange.views import entries
 from tests.reference.direction import BUY, SELL
 from tests.reference.flows import SYMBOL

@@ -8,9 +8,9 @@ from pathlib import Path
 import structlog
 
 from exchange.commands import AwayQuote
-from exchange.orders import Listing
 from exchange.prices import parse_price
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK
+from exchange.terms import Listing
 from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.connection import Connection
 from gateways.fix.framing import MAX_BODY_LENGTH, Framer

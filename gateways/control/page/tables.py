@@ -3,8 +3,9 @@
 from itertools import islice
 
 from exchange.book.book import Book
-from exchange.orders import OrderType, Terms
+from exchange.orders import OrderType
 from exchange.prices import CENT, SUB_PENNY, format_price
+from exchange.terms import Terms
 from gateways.control.context import Control
 from gateways.control.orders import status_of
 from gateways.control.page import View, shown

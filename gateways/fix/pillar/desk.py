@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
-from exchange.orders import Auction, Side, Terms
+from exchange.orders import Auction, Side
 from exchange.prices import DOLLAR, Price, format_price, parse_price
 from exchange.reasons import Reason
+from exchange.terms import Terms
 from gateways.fix.chains import Request, Ticket
 from gateways.fix.desk import Desk
 from gateways.fix.dialect import load_dialect

@@ -7,7 +7,7 @@ from gateways.fix.dialect import ADMIN_TYPES
 from gateways.fix.link import Link, State
 from gateways.fix.message import Message, join, printable
 from gateways.fix.orders import SELF_TRADE, SELF_TRADE_CODES
-from gateways.fix.session import Options
+from gateways.fix.session_state import Options
 from gateways.fix.validation import Fault, RejectReason
 
 MAX_TEXT = 100

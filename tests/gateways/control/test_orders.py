@@ -1,5 +1,7 @@
 import pytest
 
+from tests.support.exchange import Exchange
+
 
 def enter(exchange, order, **more):
     return exchange.call("POST", "/api/orders", order=order, **more)
@@ -88,3 +90,12 @@ def test_a_bad_request_names_its_cause(exchange, method, route, body, status, wh
     assert answer.status_code == status
     assert why in answer.json()["detail"]
     assert exchange.names("bids") == ["B1", "THEIRS"]
+
+
+def test_a_position_may_outgrow_64_bits(start, tmp_path):
+    with Exchange.started({"data_dir": tmp_path}) as first:
+        for side in ("buy", "sell") * 6:
+            first.call("POST", "/api/orders", order=f"{side} 5000000 IBM @ 999999")
+    [position] = start(data_dir=tmp_path).call("GET", "/api/positions")
+    assert position["bought"] >= 20_000_000
+    assert position["paid"] == f"{position['bought'] * 999_999}.00"

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR
 from exchange.rules.rulebooks import DEFAULT_RULEBOOK
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing
 from gateways.feed.files import read_quotes
 from tests.support.auditor import Auditor
 from tests.support.exchange import wait_until

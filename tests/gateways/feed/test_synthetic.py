@@ -4,8 +4,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from exchange.orders import Listing
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, SUB_PENNY, check_market_price, mpv
+from exchange.terms import Listing
 from gateways.feed.profiles import PROFILES
 from gateways.feed.synthetic import MARKETS, synthetic_ticks
 from gateways.feed.ticks import Bands, Halt, Tick

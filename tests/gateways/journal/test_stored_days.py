@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from exchange.commands import Configure
-from exchange.orders import Listing
 from exchange.prices import parse_price
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
+from exchange.terms import Listing
 from gateways.journal.records import Step
 from gateways.journal.replay import Replay
 from tests.support.order_flow import SYMBOL, OrderFlow

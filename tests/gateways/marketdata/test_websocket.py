@@ -206,3 +206,13 @@ def test_an_auction_shows_only_as_its_trades(start):
         exchange.call("PUT", "/api/clock", time="09:30")
         [update] = socket.drain()
     assert [(each["quantity"], each["auction"]) for each in update["trades"]] == [(100, "opening")]
+
+
+def test_status_follows_the_symbols_own_open_and_close(start):
+    exchange = start(rulebook="nyse-2024", clock="manual")
+    with web_socket(exchange.http_port) as socket:
+        assert socket.subscribe("status")["phase"] == "core"
+        exchange.call("POST", "/api/symbols/IBM/auction", kind="closing")
+        exchange.call("PUT", "/api/clock", time="08:00")
+        exchange.call("POST", "/api/symbols/IBM/auction", kind="opening")
+        assert [each["phase"] for each in socket.drain()] == ["closed", "entry", "core"]

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from exchange.commands import NewOrder
-from exchange.orders import Listing
 from exchange.rules.rulebooks import RULEBOOKS
+from exchange.terms import Listing
 from gateways.clock import Clock
 from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.chains import Ticket
