@@ -1,7 +1,6 @@
 """The venue's clock: which part of the day it is in New York."""
 
 import asyncio
-import re
 import time
 from collections.abc import Callable
 from datetime import datetime
@@ -12,7 +11,6 @@ import structlog
 
 from exchange.commands import SetPhase
 from exchange.orders import Phase
-from gateways.textfiles import quoted
 from gateways.times import NEW_YORK
 from gateways.venue import Venue
 
@@ -33,13 +31,6 @@ log = structlog.get_logger()
 
 def phase_at(moment: time_of_day) -> Phase:
     return next((phase for begins, phase in _PHASES if moment >= begins), Phase.CLOSED)
-
-
-def parse_time_of_day(text: str) -> time_of_day:
-    match = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(\.[0-9]+)?)?", text)
-    if match is None:
-        raise ValueError(f"{quoted(text)} is not a time of day: write it like 09:30 or 16:00:00")
-    return time_of_day(int(match[1]), int(match[2]), int(match[3] or 0))
 
 
 class Clock:

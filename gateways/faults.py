@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import StrEnum
 from random import Random
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +12,7 @@ from gateways.fix.link import Link
 from gateways.fix.mishaps import Mishaps
 from gateways.fix.resend import parts_of
 from gateways.fix.session import SENT_AGAIN, Session
-from gateways.models import Model
+from gateways.models import Choice, Model
 from gateways.times import MILLISECOND, SECOND
 from gateways.venue import Venue
 
@@ -52,7 +52,7 @@ _PARAMETERS = {
 
 
 class InjectedFault(Model):
-    kind: FaultKind
+    kind: Annotated[FaultKind, Choice]
     count: int = Field(default=1, ge=0, le=1_000_000)
     seconds: float = Field(default=10, ge=0, le=86_400)
     min_ms: int = Field(default=0, ge=0, le=60_000)

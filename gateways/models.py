@@ -1,6 +1,7 @@
 """Building blocks for the pydantic models of settings and API bodies."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Any
 
 from pydantic import (
@@ -14,6 +15,7 @@ from pydantic import (
 )
 
 from exchange.prices import check_market_price, format_price, parse_price
+from gateways.spelling import known_name
 
 
 class Model(BaseModel):
@@ -28,6 +30,10 @@ def Word(pattern: str, description: str) -> AfterValidator:  # noqa: N802 - read
         return text
 
     return AfterValidator(check)
+
+
+def OneOf(kind: str, known: Collection[str]) -> AfterValidator:  # noqa: N802 - reads as a type
+    return AfterValidator(lambda word: known_name(kind, word, known))
 
 
 def _lower(value: Any) -> Any:

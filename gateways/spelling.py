@@ -1,9 +1,17 @@
-"""Suggests the word that a user meant."""
+"""Finds the name that a user wrote, or suggests the one that was meant."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from gateways.textfiles import quoted
+
+
+def known_name(kind: str, word: str, known: Collection[str]) -> str:
+    """`word` as `known` has it, in lower case. Raises ValueError."""
+    name = word.strip().lower()
+    if name not in known:
+        raise ValueError(unknown(kind, word, known))
+    return name
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> str:

@@ -8,10 +8,10 @@ import sys
 from contextlib import ExitStack
 from typing import Any
 
+from gateways.cli.loading import load_settings
 from gateways.cli.logs import configure_logs
 from gateways.cli.private import private_exchange
 from gateways.cli.server import Server
-from gateways.cli.settings import load_settings
 from gateways.errors import UserError
 from gateways.fix.client import Client
 from gateways.fix.settings import SessionSettings

@@ -8,8 +8,9 @@ import pytest
 from pydantic import BaseModel
 from typer.main import get_command
 
+from gateways.cli.loading import load_settings
 from gateways.cli.main import app
-from gateways.cli.settings import Settings, SymbolSettings, load_settings
+from gateways.cli.settings import Settings, SymbolSettings
 from gateways.fix.settings import SessionSettings
 from tests.support.process import pillarsim
 

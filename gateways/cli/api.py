@@ -5,7 +5,7 @@ from typing import Any
 
 import httpx
 
-from gateways.cli.options import http_url
+from gateways.cli.addresses import http_url
 from gateways.cli.settings import Settings
 from gateways.errors import StoppedError
 from gateways.textfiles import for_terminal

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exchange.prices import format_price
-from gateways.cli.options import http_url
+from gateways.cli.addresses import http_url
 from gateways.cli.server import Server
 from gateways.cli.settings import EXAMPLE_PILLAR_SESSION
 from gateways.feed.settings import FeedSettings

@@ -24,10 +24,11 @@ from gateways.certification.suite import Check
 from gateways.certification.writers import verdict, write_reports
 from gateways.cli.banner import banner
 from gateways.cli.checklist import checklist
+from gateways.cli.loading import load_settings
 from gateways.cli.logs import configure_logs
 from gateways.cli.options import Config, FixPort, HttpPort, RulebookName
 from gateways.cli.server import on_signal, run_loop, running
-from gateways.cli.settings import Settings, SymbolSettings, load_settings
+from gateways.cli.settings import Settings, SymbolSettings
 from gateways.errors import StoppedError, UserError
 from gateways.feed.settings import FeedSettings
 from gateways.fix.settings import SessionSettings

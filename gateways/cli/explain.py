@@ -7,8 +7,8 @@ from urllib.parse import quote
 import typer
 
 from gateways.cli import api
+from gateways.cli.loading import load_settings
 from gateways.cli.options import Config, HttpPort
-from gateways.cli.settings import load_settings
 from gateways.textfiles import for_terminal
 from gateways.times import NEW_YORK
 

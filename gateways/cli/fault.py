@@ -6,11 +6,9 @@ from urllib.parse import quote
 import typer
 
 from gateways.cli import api
-from gateways.cli.options import Config, HttpPort
-from gateways.cli.settings import load_settings
-from gateways.errors import UserError
+from gateways.cli.loading import load_settings
+from gateways.cli.options import Config, HttpPort, chosen_name
 from gateways.faults import FaultKind
-from gateways.spelling import unknown
 
 
 def fault(
@@ -29,10 +27,9 @@ def fault(
     http_port: HttpPort = None,
 ) -> None:
     """Inject a fault into one session of a running exchange."""
-    if kind.lower() not in list(FaultKind):
-        raise UserError(unknown("fault", kind, FaultKind))
+    kind = chosen_name("fault", kind, list(FaultKind))
     given = {"count": count, "seconds": seconds, "min_ms": min_ms, "max_ms": max_ms, "seed": seed}
-    body = {"kind": kind.lower(), **given, "cl_ord_id": cl_ord_id, "trade_id": trade_id}
+    body = {"kind": kind, **given, "cl_ord_id": cl_ord_id, "trade_id": trade_id}
     settings = load_settings(config, {"http.port": http_port})
     api.call(settings, "POST", f"/api/sessions/{quote(session, safe='')}/faults", body)
-    print(f"{kind.lower()} injected")
+    print(f"{kind} injected")

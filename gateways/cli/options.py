@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from exchange.rules.rulebooks import RULEBOOKS, Rulebook
 from gateways.errors import UserError
-from gateways.spelling import unknown
+from gateways.spelling import known_name
 
 Config = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="The settings, in TOML.")
@@ -19,17 +20,12 @@ RulebookName = Annotated[
 ]
 
 
+def chosen_name(kind: str, word: str, known: Collection[str]) -> str:
+    try:
+        return known_name(kind, word, known)
+    except ValueError as error:
+        raise UserError(str(error)) from None
+
+
 def rulebook_named(name: str) -> Rulebook:
-    if name.strip().lower() not in RULEBOOKS:
-        raise UserError(unknown("rulebook", name, RULEBOOKS))
-    return RULEBOOKS[name.strip().lower()]
-
-
-def reachable(host: str) -> str:
-    """Where this machine reaches a server that listens on `host`."""
-    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-
-
-def http_url(host: str, port: int) -> str:
-    host = reachable(host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    return RULEBOOKS[chosen_name("rulebook", name, RULEBOOKS)]

@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from exchange.rules.rulebooks import RULEBOOKS
-from gateways.cli.options import Config, FixPort, reachable
-from gateways.cli.settings import Settings, load_settings
+from gateways.cli.addresses import reachable
+from gateways.cli.loading import load_settings
+from gateways.cli.options import Config, FixPort
+from gateways.cli.settings import Settings
 from gateways.errors import StoppedError, UserError
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply

@@ -3,28 +3,22 @@
 import logging
 import sys
 from collections import Counter
-from contextlib import ExitStack
 from difflib import unified_diff
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
-import httpx
 import typer
 
-from exchange.orders import BOOK, DMM, FLOOR_BROKER
-from exchange.prices import format_price
 from gateways.cli.logs import configure_logs
-from gateways.cli.options import RulebookName, http_url, rulebook_named
-from gateways.cli.private import private_exchange
+from gateways.cli.options import RulebookName, rulebook_named
+from gateways.cli.scenario_exchange import play_over_fix
 from gateways.errors import UserError
-from gateways.fix.client import Client
-from gateways.fix.settings import SessionSettings
 from gateways.scenarios.explained import explained
 from gateways.scenarios.in_process import InProcess
 from gateways.scenarios.language import read_scenario
-from gateways.scenarios.over_fix import OverFix, not_expressible
+from gateways.scenarios.over_fix import not_expressible
 from gateways.scenarios.runner import play, transcript
-from gateways.scenarios.steps import Enter, Scenario
+from gateways.scenarios.steps import Scenario
 from gateways.textfiles import UnreadableFileError, for_terminal
 
 
@@ -79,45 +73,6 @@ def _run(scenario: Scenario, update: bool, over_fix: bool) -> str:
     for line in unified_diff(scenario.lines, lines, "expected", "actual", lineterm=""):
         print(for_terminal(line))
     return result
-
-
-def play_over_fix(scenario: Scenario) -> list[list[str]]:
-    listing = scenario.listing
-    close = listing.prior_close and format_price(listing.prior_close)
-    tape = "a" if listing.is_tape_a else "b"
-    symbol = {"name": listing.symbol, "round_lot": listing.round_lot, "prior_close": close}
-    entered = (step.action for step in scenario.steps if isinstance(step.action, Enter))
-    participants = dict.fromkeys(each.terms.participant for each in entered) or [BOOK]
-    sessions = [_session(f"SCENARIO{n}", each) for n, each in enumerate(participants)]
-    settings = {
-        "rulebook": scenario.rulebook.name,
-        "clock": "manual",
-        "routing": {"manual": scenario.manual_routing},
-        "symbols": [{**symbol, "tape": tape}],
-        "sessions": sessions,
-    }
-    with ExitStack() as stack:
-        server = stack.enter_context(private_exchange(settings))
-        port, mic = server.fix_port, scenario.rulebook.mic
-        clients = {
-            each.participant_name: stack.enter_context(
-                Client(each.comp_id, port=port, dialect="fix44", exchange_comp_id=mic)
-            )
-            for each in sessions
-        }
-        url = http_url("127.0.0.1", server.http_port)
-        api = stack.enter_context(httpx.Client(base_url=url, trust_env=False))
-        return list(play(scenario, OverFix(scenario, clients, api)))
-
-
-def _session(comp_id: str, participant: str) -> SessionSettings:
-    if participant in (BOOK, DMM):
-        kind: Literal["book", "dmm"] = "dmm" if participant == DMM else "book"
-        return SessionSettings(comp_id=comp_id, dialect="fix44", participant=kind)
-    name = participant.removeprefix(FLOOR_BROKER)
-    return SessionSettings(
-        comp_id=comp_id, dialect="fix44", participant="floor-broker", broker=name
-    )
 
 
 def _rewrite(path: Path, lines: list[str]) -> None:

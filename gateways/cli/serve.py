@@ -9,10 +9,11 @@ import structlog
 import typer
 
 from gateways.cli.banner import banner
+from gateways.cli.loading import load_settings
 from gateways.cli.logs import configure_logs
 from gateways.cli.options import Config, FixPort, HttpPort, RulebookName
 from gateways.cli.server import on_signal, run_loop, running
-from gateways.cli.settings import Settings, load_settings
+from gateways.cli.settings import Settings
 from gateways.errors import StoppedError
 from gateways.feed.profiles import PROFILES
 

@@ -68,11 +68,11 @@ async def running(
         fix, http = settings.fix, settings.http
         fix_socket = stack.enter_context(_listen(fix.host, fix.port, "FIX", "--fix-port"))
         http_socket = stack.enter_context(_listen(http.host, http.port, "HTTP", "--http-port"))
-        ticks = open_source(settings.feed, settings.listings, RULEBOOKS[settings.rulebook].mic)
+        rulebook = RULEBOOKS[settings.rulebook]
+        ticks = open_source(settings.feed, settings.listings, rulebook.mic)
 
         folder = DataFolder(settings.data_dir, settings.fsync, settings.background_history)
         stack.callback(folder.close)
-        rulebook = RULEBOOKS[settings.rulebook]
         venue = Venue(
             folder,
             rulebook,

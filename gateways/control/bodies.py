@@ -7,8 +7,8 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from exchange.away.quotes import Quotes
 from exchange.orders import Auction, Part
-from gateways.clock import parse_time_of_day
 from gateways.models import Given, Model, Quoted, Shown, Word
+from gateways.moments import parse_clock_time
 
 Size = Annotated[int, Field(ge=0, le=999_999_999)]
 ClOrdId = Annotated[
@@ -47,7 +47,7 @@ class SymbolPatch(Model):
 
 
 class ClockBody(Model):
-    time: Annotated[time_of_day, BeforeValidator(lambda text: parse_time_of_day(str(text)))]
+    time: Annotated[time_of_day, BeforeValidator(lambda text: parse_clock_time(str(text).strip()))]
 
 
 class OrderBody(Model):

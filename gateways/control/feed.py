@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from gateways.control.context import Context
 from gateways.feed.feed import Feed
-from gateways.feed.formats.times import format_time
+from gateways.feed.formats.times import format_tick_time
 from gateways.feed.settings import Speed
 from gateways.models import Model
 
@@ -52,7 +52,7 @@ async def get_feed(control: Context) -> FeedAnswer:
         speed=player.speed,
         finished=player.finished,
         played=player.played,
-        time=None if player.time is None else format_time(player.time),
+        time=None if player.time is None else format_tick_time(player.time),
         error=feed.error,
     )
 

@@ -3,29 +3,28 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from gateways.feed.files import FORMATS
-from gateways.feed.formats.times import read_time_of_day
 from gateways.feed.profiles import PROFILES
-from gateways.models import Choice, Model, Symbol
-from gateways.spelling import unknown
+from gateways.models import Choice, Model, OneOf, Symbol
+from gateways.moments import parse_time_of_day
 
 MAX_SPEED = 1_000_000_000
 
 Speed = Annotated[float, Field(ge=0, le=MAX_SPEED, allow_inf_nan=False)]
-TimeOfDay = Annotated[int, BeforeValidator(lambda value: read_time_of_day(str(value).strip()))]
+TimeOfDay = Annotated[int, BeforeValidator(lambda value: parse_time_of_day(str(value).strip()))]
 """Nanoseconds since midnight."""
 
 
 class FeedSettings(Model):
     source: Annotated[Literal["synthetic", "replay", "manual"], Choice] = "synthetic"
     seed: int = 1
-    profile: Annotated[str, Choice] = "normal"
+    profile: Annotated[str, OneOf("profile", PROFILES)] = "normal"
     traders: bool | None = None
     """Unless set, on for the synthetic feed only."""
     path: Path | None = None
-    format: Annotated[str | None, Choice] = None
+    format: Annotated[str, OneOf("format", FORMATS)] | None = None
     symbol: Symbol | None = None
     speed: Speed = 1
     start: TimeOfDay | None = None
@@ -35,20 +34,6 @@ class FeedSettings(Model):
     @property
     def has_traders(self) -> bool:
         return self.source == "synthetic" if self.traders is None else self.traders
-
-    @field_validator("profile")
-    @classmethod
-    def _known_profile(cls, name: str) -> str:
-        if name not in PROFILES:
-            raise ValueError(unknown("profile", name, PROFILES))
-        return name
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, name: str | None) -> str | None:
-        if name is not None and name not in FORMATS:
-            raise ValueError(unknown("format", name, FORMATS))
-        return name
 
     @model_validator(mode="after")
     def _keys_fit_the_source(self) -> Self:

@@ -17,8 +17,8 @@ from exchange.commands import (
 from exchange.orders import BOOK, Auction
 from exchange.prices import Price, check_market_price, parse_price
 from exchange.rules.rulebooks import RULEBOOKS
-from gateways.clock import parse_time_of_day
 from gateways.feed.ticks import DEFAULT_MARKET, MARKET_NAME
+from gateways.moments import parse_clock_time
 from gateways.order_words import SIDES, parse_order, parse_quantity, split_words
 from gateways.scenarios.outcomes import check_outcome
 from gateways.scenarios.steps import (
@@ -32,7 +32,7 @@ from gateways.scenarios.steps import (
     SetClock,
     Step,
 )
-from gateways.spelling import unknown
+from gateways.spelling import known_name, unknown
 from gateways.textfiles import UnreadableFileError, quoted, read_text
 
 
@@ -95,9 +95,7 @@ class _Reader:
             steps.append(Step(number, self._enter(words[0], words[1:])))
 
     def _rulebook(self, name: str) -> None:
-        if name.lower() not in RULEBOOKS:
-            raise ValueError(unknown("rulebook", name, RULEBOOKS))
-        self.scenario.rulebook = RULEBOOKS[name.lower()]
+        self.scenario.rulebook = RULEBOOKS[known_name("rulebook", name, RULEBOOKS)]
 
     def _round_lot(self, text: str) -> None:
         if not 1 <= parse_quantity(text) <= 10_000:
@@ -113,15 +111,12 @@ class _Reader:
         self.scenario.listing = replace(self.scenario.listing, is_tape_a=letter.lower() == "a")
 
     def _auction(self, words: list[str]) -> RunAuction:
-        word = _only(words, "write it like 'auction closing'").lower()
-        if word not in list(Auction):
-            raise ValueError(unknown("auction", word, Auction))
-        return RunAuction(SYMBOL, Auction(word))
+        word = _only(words, "write it like 'auction closing'")
+        return RunAuction(SYMBOL, Auction(known_name("auction", word, list(Auction))))
 
     def _routing(self, word: str) -> None:
-        if word.lower() not in ("manual", "instant"):
-            raise ValueError(unknown("kind of routing", word, ("manual", "instant")))
-        self.scenario.manual_routing = word.lower() == "manual"
+        kind = known_name("kind of routing", word, ("manual", "instant"))
+        self.scenario.manual_routing = kind == "manual"
 
     def _enter(self, name: str, words: list[str]) -> Enter:
         known = name.lower() in self._names
@@ -168,12 +163,12 @@ class _Reader:
 
     def _short_sale_test(self, words: list[str]) -> SetShortSaleTest:
         word = _only(words, "write it like 'short-sale-test on'")
-        if word.lower() not in ("on", "off"):
-            raise ValueError(unknown("word", word, ("on", "off")))
-        return SetShortSaleTest(SYMBOL, word.lower() == "on")
+        return SetShortSaleTest(SYMBOL, known_name("word", word, ("on", "off")) == "on")
 
     def _clock(self, words: list[str]) -> SetClock:
-        return SetClock(parse_time_of_day(_only(words, "write it like 'clock 09:30'")))
+        if not words:
+            raise ValueError("write it like 'clock 09:30'")
+        return SetClock(parse_clock_time(" ".join(words)))
 
     def _away(self, words: list[str]) -> AwayQuote:
         market = DEFAULT_MARKET
@@ -188,9 +183,8 @@ class _Reader:
         size, _, price = (part.strip() for part in text.rpartition("@"))
         if price == "-":
             return None, 0
-        return _market_price(price), parse_quantity(
-            size
-        ) if size else self.scenario.listing.round_lot
+        round_lot = self.scenario.listing.round_lot
+        return _market_price(price), parse_quantity(size) if size else round_lot
 
     def _bands(self, words: list[str]) -> SetBands:
         if len(words) != 3 or words[1].lower() != "to":

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from gateways.cli.run import play_over_fix
+from gateways.cli.scenario_exchange import play_over_fix
 from gateways.scenarios.in_process import InProcess
 from gateways.scenarios.language import read_scenario
 from gateways.scenarios.outcomes import same_outcome

@@ -7,7 +7,7 @@ from exchange.prices import Price, format_price
 from gateways.feed.formats.columns import FORMULA_STARTS, Columns, Fields, read_market, with_size
 from gateways.feed.formats.numbers import read_price
 from gateways.feed.formats.rows import Row, Rows
-from gateways.feed.formats.times import Times, format_time
+from gateways.feed.formats.times import Times, format_tick_time
 from gateways.feed.ticks import DEFAULT_MARKET, Reading, Tick
 
 COLUMNS = ("time", "symbol", "market", "bid", "bid_size", "ask", "ask_size")
@@ -41,7 +41,7 @@ def as_line(tick: Tick) -> str:
     if any(mark in symbol for mark in ',;"'):
         symbol = '"' + symbol.replace('"', '""') + '"'
     bid, ask = _cells(quote.bid, quote.bid_size), _cells(quote.ask, quote.ask_size)
-    return f"{format_time(tick.time)},{symbol},{quote.market},{bid},{ask}\n"
+    return f"{format_tick_time(tick.time)},{symbol},{quote.market},{bid},{ask}\n"
 
 
 def _side(fields: Fields, side: str) -> tuple[Price | None, int]:

@@ -1,6 +1,6 @@
 import pytest
 
-from gateways.cli.settings import load_settings
+from gateways.cli.loading import load_settings
 from gateways.errors import UserError
 
 TEXT = """rulebook = "national-2022"
