@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     WithJsonSchema,
+    model_validator,
 )
 
 from exchange.prices import check_market_price, format_price, parse_price
@@ -21,6 +22,16 @@ from gateways.spelling import known_name
 class Model(BaseModel):
     # Inputs stay out of error messages, because one may be a password.
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+
+class Patch(Model):
+    """A field that is left out stays as it is."""
+
+    @model_validator(mode="after")
+    def _has_a_field(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError(f"set at least one of {', '.join(type(self).model_fields)}")
+        return self
 
 
 def Word(pattern: str, description: str) -> AfterValidator:  # noqa: N802 - reads as a type
@@ -59,6 +70,7 @@ def _positive(price: int) -> int:
 Choice = BeforeValidator(_lower)
 Host = Annotated[str, Word(r"[\w.:%-]{1,253}", "a host name or an IP address")]
 Port = Annotated[int, Field(ge=0, le=65535)]
+Size = Annotated[int, Field(ge=0, le=999_999_999)]
 Symbol = Annotated[
     str,
     BeforeValidator(_upper),

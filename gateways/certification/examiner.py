@@ -9,11 +9,11 @@ from gateways.certification.progress import Progress
 from gateways.certification.results import CheckFailedError, Instruction, Measure
 from gateways.certification.tagging import check_terms, wanted_order
 from gateways.certification.tap import Heard, Tap
-from gateways.control.naming import type_name
 from gateways.fix.link import State
 from gateways.fix.message import Message, printable
 from gateways.fix.orders import SIDES, symbol_from
 from gateways.fix.session import Session
+from gateways.fix_names import type_name
 from gateways.venue import Venue
 
 REFLEX_SECONDS = 5

@@ -7,7 +7,7 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from gateways.certification.results import Instruction, Report
+from gateways.certification.results import CertificationAnswer, Instruction, Report
 from gateways.certification.writers import verdict
 from gateways.control.page.routes import CHECKLIST
 
@@ -64,7 +64,7 @@ class Progress:
         router = APIRouter()
 
         @router.get("/api/certification")
-        async def certification(after: int | None = None) -> dict[str, Any]:
+        async def certification(after: int | None = None) -> CertificationAnswer:
             self._harness.polls(self.finished)
             with suppress(TimeoutError):
                 async with asyncio.timeout(LONGEST_POLL):
@@ -77,7 +77,7 @@ class Progress:
         async def checklist() -> dict[str, Any]:
             self._dashboard.polls(self.finished)
             report = self.report
-            return self._state() | {
+            return self._state().model_dump(mode="json") | {
                 "session": report.session,
                 "tally": report.tally,
                 "verdict": verdict(report) if self.finished else None,
@@ -85,10 +85,10 @@ class Progress:
 
         return router
 
-    def _state(self) -> dict[str, Any]:
-        return {
-            "finished": self.finished,
-            "certified": self.finished and self.report.certified,
-            "instruction": self.instruction.model_dump(mode="json"),
-            "checks": [c.model_dump(exclude={"transcript"}) for c in self.report.checks],
-        }
+    def _state(self) -> CertificationAnswer:
+        return CertificationAnswer(
+            finished=self.finished,
+            certified=self.finished and self.report.certified,
+            instruction=self.instruction,
+            checks=list(self.report.checks),
+        )

@@ -70,7 +70,7 @@ class Line(BaseModel):
     fields: list[WireField] = []
 
 
-class Result(BaseModel):
+class Summary(BaseModel):
     id: str
     suite: str
     title: str
@@ -78,7 +78,17 @@ class Result(BaseModel):
     status: Status = Status.NOT_REACHED
     seconds: float = 0
     failure: Failure | None = None
+
+
+class Result(Summary):
     transcript: list[Line] = []
+
+
+class CertificationAnswer(BaseModel):
+    finished: bool
+    certified: bool
+    instruction: Instruction
+    checks: list[Summary]
 
 
 class Report(BaseModel):

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 from msgspec.structs import asdict
 
 from gateways.certification.results import Line, WireField
-from gateways.control.naming import named_fields, type_name
 from gateways.fix.dialect import Dialect
 from gateways.fix.message import Message
 from gateways.fix.session import RECEIVED, Session
 from gateways.fix.timestamps import iso_time
+from gateways.fix_names import named_fields, type_name
 
 MAX_MESSAGES = 100_000
 """In one check. A client that sends more is not heard."""

@@ -1,32 +1,24 @@
 """The routes under /api/feed: its state, pause, speed and steps."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field
 
 from gateways.control.context import Context
 from gateways.feed.feed import Feed
 from gateways.feed.formats.times import format_tick_time
 from gateways.feed.settings import Speed
-from gateways.models import Model
+from gateways.models import Model, Patch
 
 MAX_STEPS = 10_000
 
 router = APIRouter(prefix="/api/feed")
 
 
-class FeedPatch(Model):
-    """A field that is left out stays as it is."""
-
+class FeedPatch(Patch):
     paused: bool = False
     speed: Speed = 1
-
-    @model_validator(mode="after")
-    def _has_a_field(self) -> Self:
-        if not self.model_fields_set:
-            raise ValueError("set at least one of paused, speed")
-        return self
 
 
 class StepBody(Model):

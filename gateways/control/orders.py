@@ -1,28 +1,60 @@
-"""The routes about single orders: entry, cancels, explanations, and shares at away markets."""
+"""The routes about single orders: entry, cancels and explanations."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path
+from pydantic import BaseModel, Field
 
-from exchange.commands import Cancel, NewOrder, RouteAnswer
+from exchange.commands import Cancel, NewOrder
 from exchange.explanations import Sentence, quotes_line
-from gateways.control.bodies import (
-    AnswerBody,
-    Explanation,
-    ExplanationStep,
-    OpenRoute,
-    OrderBody,
-    Pbbo,
-    Touch,
-)
 from gateways.control.context import Context, Control
+from gateways.control.touch import Pbbo, Touch
 from gateways.fix.chains import CONTROL_API, Ticket
 from gateways.fix.timestamps import iso_time
 from gateways.journal.history import history
+from gateways.models import Model, Word
 from gateways.order_words import parse_order, split_words
 from gateways.textfiles import quoted
 
 router = APIRouter(prefix="/api")
+
+ClOrdId = Annotated[
+    str,
+    Word(
+        r"[A-Za-z0-9][A-Za-z0-9._-]{0,31}",
+        "1 to 32 letters, digits, dots, hyphens or underscores, from a letter or digit",
+    ),
+]
+
+
+class OrderBody(Model):
+    order: Annotated[str, Field(max_length=400)]
+    """In words, as in `buy 100 IBM @ 10.05 alo`."""
+    cl_ord_id: ClOrdId | None = None
+
+
+class ExplanationStep(BaseModel):
+    time: str
+    text: str
+    reason: str
+    rule: str | None
+    evidence: str
+    quotes: str
+    away: Touch
+    pbbo: Pbbo
+
+
+class Explanation(BaseModel):
+    cl_ord_id: str
+    session: str
+    order_id: int
+    symbol: str | None
+    status: str
+    filled: int
+    open_quantity: int
+    steps: list[ExplanationStep]
+    shortened: bool
+    now: list[ExplanationStep]
 
 
 @router.post("/orders")
@@ -132,32 +164,3 @@ def _step(time: int, sentence: Sentence) -> ExplanationStep:
         away=Touch(bid=quotes.away_bid, ask=quotes.away_offer),
         pbbo=Pbbo.of(quotes),
     )
-
-
-@router.get("/routes")
-async def open_routes(control: Context) -> list[OpenRoute]:
-    day = control.venue.day
-    return [
-        OpenRoute(
-            deal_id=deal_id,
-            symbol=book.symbol,
-            cl_ord_id=day.blotter.tickets[route.order_id].cl_ord_id,
-            **route._asdict(),
-        )
-        for book in day.sequencer.books.values()
-        for deal_id, route in book.routes.items()
-    ]
-
-
-@router.post("/routes/{deal_id}")
-async def answer_route(control: Context, deal_id: int, answer: AnswerBody) -> dict[str, int]:
-    books = control.venue.day.sequencer.books.values()
-    book = next((book for book in books if deal_id in book.routes), None)
-    if book is None:
-        raise HTTPException(404, "no such route is waiting for an answer: see GET /api/routes")
-    quantity = book.routes[deal_id].quantity
-    if answer.filled > quantity:
-        raise HTTPException(422, f"filled: only {quantity} shares were routed")
-    with control.turn():
-        control.venue.submit(RouteAnswer(book.symbol, deal_id, answer.filled))
-    return {"filled": answer.filled, "returned": quantity - answer.filled}

@@ -1,13 +1,22 @@
 """The routes under /api/sessions: sequence numbers and faults."""
 
 from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel
 
-from gateways.control.bodies import SessionAnswer
 from gateways.control.context import Context
 from gateways.faults import InjectedFault, inject
 from gateways.fix.session import Session
 
 router = APIRouter(prefix="/api/sessions")
+
+
+class SessionAnswer(BaseModel):
+    comp_id: str
+    exchange_comp_id: str
+    dialect: str
+    logged_on: bool
+    next_in: int
+    next_out: int
 
 
 @router.get("")

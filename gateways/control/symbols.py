@@ -1,26 +1,81 @@
 """The routes under /api/symbols: quotes, bands and the book."""
 
 from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel
 
 from exchange.book.book import Book
 from exchange.book.side import BookSide
 from exchange.commands import AwayQuote, SetBands, SetHalt, SetLastSale, SetShortSaleTest
+from exchange.orders import Part
 from exchange.prices import Price, unsigned
 from exchange.views import entries
-from gateways.control.bodies import (
-    Away,
-    BookAnswer,
-    BookEntry,
-    MarketQuote,
-    Pbbo,
-    QuoteBody,
-    SymbolAnswer,
-    SymbolPatch,
-)
 from gateways.control.context import Context, Control
+from gateways.control.touch import Pbbo, Touch
 from gateways.feed.ticks import MARKET_NAME, MAX_MARKETS
+from gateways.models import Given, Model, Patch, Quoted, Shown, Size
 
 router = APIRouter(prefix="/api/symbols")
+
+
+class QuoteBody(Model):
+    """A side with a price and no size is one round lot."""
+
+    bid: Quoted | None = None
+    bid_size: Size | None = None
+    ask: Quoted | None = None
+    ask_size: Size | None = None
+
+
+class SymbolPatch(Patch):
+    lower_band: Quoted | None = None
+    upper_band: Quoted | None = None
+    last_sale: Given | None = None
+    halted: bool = False
+    short_sale_test: bool = False
+    feed: bool = True
+
+
+class MarketQuote(Touch):
+    bid_size: int
+    ask_size: int
+
+
+class Away(Touch):
+    markets: dict[str, MarketQuote]
+
+
+class BookEntry(BaseModel):
+    order_id: int
+    cl_ord_id: str
+    session: str
+    part: Part
+    quantity: int
+    open_quantity: int
+    working_price: Shown | None
+    display_price: Shown | None
+    priority: int
+    step: int
+
+
+class BookAnswer(BaseModel):
+    pbbo: Pbbo
+    away: Away
+    bids: list[BookEntry]
+    asks: list[BookEntry]
+
+
+class SymbolAnswer(BaseModel):
+    symbol: str
+    round_lot: int
+    prior_close: Shown | None
+    last_sale: Shown | None
+    lower_band: Shown | None
+    upper_band: Shown | None
+    phase: str
+    halted: bool
+    short_sale_test: bool
+    feed: bool
+    pbbo: Pbbo
 
 
 @router.get("")

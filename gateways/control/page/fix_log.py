@@ -1,12 +1,12 @@
 """The latest FIX messages, with their fields named and rejects explained."""
 
 from gateways.control.context import Control
-from gateways.control.naming import NamedField, named_fields, type_name
 from gateways.control.page import View
 from gateways.fix.dialect import Dialect, load_dialect
 from gateways.fix.message import Message
 from gateways.fix.session import RECEIVED, Traffic
 from gateways.fix.statuses import Status
+from gateways.fix_names import NamedField, named_fields, type_name
 from gateways.journal.history import history
 from gateways.times import MILLISECOND
 
