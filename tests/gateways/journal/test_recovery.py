@@ -99,9 +99,8 @@ def test_routes_that_were_out_are_answered_after_a_restart(serve):
 
 A_RULE_CHANGES = """
 from exchange.rules import pricing
-from exchange.rules.limits import Pricing
 from exchange.reasons import Reason
-pricing._mpl = lambda book, order: Pricing(None, None, Reason.MPL_NO_MIDPOINT)
+pricing._mpl = lambda book, order: (None, None, Reason.MPL_NO_MIDPOINT)
 """
 
 

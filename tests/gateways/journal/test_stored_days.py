@@ -19,9 +19,13 @@ from tests.support.process import pillarsim
 
 
 @pytest.fixture
-def folder(start, tmp_path):
+def exchange(start, tmp_path):
+    return start(data_dir=tmp_path, routing={"fill_ratio": 0.5})
+
+
+@pytest.fixture
+def folder(exchange, tmp_path):
     """A day, still being served, in which an MPL-ALO is half a cent better than a sell."""
-    exchange = start(data_dir=tmp_path, routing={"fill_ratio": 0.5})
     exchange.quote("10.00", "10.05")
     wire = exchange.logged_on("PILLAR1")
     wire.order("11==1+1|54=2|38=90|44=10.02")
@@ -97,7 +101,7 @@ def test_a_sessions_messages_in_both_directions_without_its_password(folder):
     [
         (["replay", "{}/none"], "holds no trading day"),
         (["replay", "{}", "--day", "7"], "its latest is 1"),
-        (["replay", "{}", "--rulebook", "2022"], "nearest is 'national-2022'"),
+        (["replay", "{}", "--rulebook", "natonal-2022"], "nearest is 'national-2022'"),
         (["export", "messages", "{}", "--session", "PILLAR"], "nearest is 'PILLAR1'"),
         (["export", "trades", "{}", "-o", "{}/day-0001.sqlite"], "stored day"),
         (["export", "trades", "{}", "-o", "{}/none/x.csv"], "cannot write"),
@@ -110,10 +114,15 @@ def test_a_wrong_argument_gets_one_line(folder, args, why):
     assert why in line
 
 
-def test_a_damaged_trade_is_not_exported(folder):
+@pytest.mark.parametrize(("table", "column"), [("recent", "rows"), ("trades", "trade")])
+def test_a_damaged_trade_is_not_exported(exchange, folder, table, column):
+    if table == "trades":
+        exchange.call("GET", "/api/trades")  # Reading them folds `recent` into the tables.
     with closing(sqlite3.connect(folder / "day-0001.sqlite")) as db, db:
-        [(trade,)] = db.execute("SELECT trade FROM trades WHERE id = 2")
-        db.execute("UPDATE trades SET trade = ? WHERE id = 2", (trade.replace(b"TAKER", b"MAKER"),))
+        rows = db.execute(f"SELECT id, {column} FROM {table}")
+        [(row, blob)] = [(row, blob) for row, blob in rows if b"TAKER" in blob]
+        damaged = blob.replace(b"TAKER", b"MAKER")
+        db.execute(f"UPDATE {table} SET {column} = ? WHERE id = ?", (damaged, row))
     result = pillarsim("export", "trades", folder)
     assert (result.returncode, "is damaged" in result.stderr) == (2, True)
 
