@@ -39,7 +39,7 @@ def fields_of(message: fix.Message) -> Fields:
     return {int(tag): value for tag, _, value in pairs}
 
 
-class QuickFixEngine(fix.Application):
+class QuickFixEngine(fix.Application):  # type: ignore[misc]
     """QuickFIX keeps the session: heartbeats, sequence numbers, resends and reconnecting."""
 
     def __init__(self, credentials: Fields, on_report: Callable[[Fields], None]) -> None:

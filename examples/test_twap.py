@@ -72,6 +72,6 @@ def test_it_gets_its_shares_in_the_living_market(pillarsim_exchange):
 )
 def test_it_runs_as_a_script(market, target):
     script = Path(__file__).with_name("twap.py")
-    arguments = f"sell 200 IBM 9.90 --slices 2 --seconds 0 --port {market.fix_port} {target}"
+    arguments = f"sell 200 IBM 9.90 --slices 2 --seconds 0 --fix-port {market.fix_port} {target}"
     printed = subprocess.check_output([sys.executable, script, *arguments.split()], text=True)
     assert printed.splitlines() == ["100 @ 10.00", "100 @ 10.00", "filled 200 of 200"]

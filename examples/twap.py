@@ -78,7 +78,7 @@ def main() -> None:
     parser.add_argument("--slices", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=10, help="for the whole order")
     parser.add_argument("--host", default="127.0.0.1")
-    parser.add_argument("--port", type=int, default=9878)
+    parser.add_argument("--fix-port", type=int, default=9878)
     parser.add_argument("--session", default="CLIENT1", help="a fix42 session with no password")
     parser.add_argument("--target", default="XCIS", help="the TargetCompID: XNYS for NYSE")
     given = parser.parse_args()
@@ -88,7 +88,7 @@ def main() -> None:
     done = 0
     try:
         with Client(
-            given.session, host=given.host, port=given.port, exchange_comp_id=given.target
+            given.session, host=given.host, port=given.fix_port, exchange_comp_id=given.target
         ) as client:
             for fill in twap(
                 client,
