@@ -12,6 +12,7 @@ from gateways.cli.dictionary import dictionary
 from gateways.cli.explain import explain
 from gateways.cli.export import export
 from gateways.cli.fault import fault
+from gateways.cli.init import init
 from gateways.cli.order import order
 from gateways.cli.quotes import quotes
 from gateways.cli.replay import replay
@@ -20,7 +21,19 @@ from gateways.cli.serve import serve
 from gateways.errors import UserError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, order, explain, run, compare, quotes, replay, certify, fault, dictionary):
+for command in (
+    init,
+    serve,
+    order,
+    explain,
+    run,
+    compare,
+    quotes,
+    replay,
+    certify,
+    fault,
+    dictionary,
+):
     app.command()(command)
 app.add_typer(export, name="export")
 
