@@ -67,6 +67,7 @@ _VALUES: dict[str, tuple[str, Callable[[str], Any]]] = {
     "mpid": ("mpid", _identifier),
     "sub-id": ("sub_id", _identifier),
 }
+WORDS = (*_FLAGS, *_VALUES, "as")
 
 
 def split_words(text: str) -> list[str]:
@@ -105,7 +106,7 @@ def modifier_words(terms: Terms) -> list[str]:
 
 
 def _is_word(word: str) -> bool:
-    return word.lower() in (*_FLAGS, *_VALUES, "as")
+    return word.lower() in WORDS
 
 
 def _participant(words: Iterator[str]) -> str:
@@ -135,7 +136,7 @@ def _modifiers(words: list[str]) -> dict[str, Any]:
         elif word[0].isdigit():
             raise ValueError(f"put '@' before the price {quoted(word)}")
         else:
-            raise ValueError(unknown("word", word, [*_FLAGS, *_VALUES, "as"]))
+            raise ValueError(unknown("word", word, WORDS))
         if any(fields.get(name, value) != value for name, value in found.items()):
             raise ValueError(f"{quoted(word)} contradicts an earlier word of the order")
         fields |= found

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from gateways.feed.files import FORMATS
 from gateways.feed.profiles import PROFILES
@@ -13,7 +13,11 @@ from gateways.moments import parse_time_of_day
 MAX_SPEED = 1_000_000_000
 
 Speed = Annotated[float, Field(ge=0, le=MAX_SPEED, allow_inf_nan=False)]
-TimeOfDay = Annotated[int, BeforeValidator(lambda value: parse_time_of_day(str(value).strip()))]
+TimeOfDay = Annotated[
+    int,
+    BeforeValidator(lambda value: parse_time_of_day(str(value).strip())),
+    WithJsonSchema({"type": "string"}),
+]
 """Nanoseconds since midnight."""
 
 

@@ -13,6 +13,7 @@ from gateways.fix.pillar.settings import PillarSettings
 from gateways.fix.settings import SessionSettings
 from gateways.journal.folder import DataFolder
 from gateways.order_words import parse_order
+from gateways.scenarios.language import read_scenario
 from gateways.venue import Venue
 
 
@@ -95,3 +96,10 @@ def test_always_open_is_the_core_session(exchange):
     assert early[150] == "8"
     assert late[58].startswith("Waiting")
     assert core[58].startswith("Working 10.00")
+
+
+def test_the_api_and_scenarios_read_a_time_as_the_feed_does(start, tmp_path):
+    assert start(clock="manual").call("PUT", "/api/clock", time="4:00 PM")["time"] == "16:00:00"
+    path = tmp_path / "late.scenario"
+    path.write_text("clock 4:00 PM\n")
+    assert read_scenario(path).steps[0].action.time.isoformat() == "16:00:00"
