@@ -11,6 +11,7 @@ from typer.main import get_command
 from gateways.cli.loading import load_settings
 from gateways.cli.main import app
 from gateways.cli.settings import Settings, SymbolSettings
+from gateways.faults import InjectedFault
 from gateways.fix.settings import SessionSettings
 from tests.support.process import pillarsim
 
@@ -58,6 +59,14 @@ def test_every_route_and_command_is_in_the_manual(exchange):
     assert [
         name for name in get_command(app).commands if f"| `{name} " not in PAGES["commands.md"]
     ] == []
+
+
+def test_every_flag_is_in_the_manual():
+    listed = (ROOT / "tests" / "public_surface.txt").read_text()
+    flags = set(re.findall(r"^pillarsim .*?(--[a-z-]+)", listed, re.MULTILINE))
+    text = "".join(PAGES[name] for name in ("commands.md", "certification.md", "faults.md"))
+    parameters = {f"--{name.replace('_', '-')}" for name in InjectedFault.model_fields}
+    assert [flag for flag in flags - parameters if flag not in text] == []
 
 
 @pytest.mark.parametrize("name", sorted(PAGES))
