@@ -14,8 +14,9 @@ from pydantic import (
     WithJsonSchema,
     model_validator,
 )
+from pydantic_core import ErrorDetails
 
-from exchange.prices import check_market_price, format_price, parse_price
+from exchange.prices import Price, check_market_price, format_price, parse_price
 from gateways.spelling import known_name
 
 
@@ -45,6 +46,16 @@ def Word(pattern: str, description: str) -> AfterValidator:  # noqa: N802 - read
 
 def OneOf(kind: str, known: Collection[str]) -> AfterValidator:  # noqa: N802 - reads as a type
     return AfterValidator(lambda word: known_name(kind, word, known))
+
+
+def complaint(problem: ErrorDetails) -> str:
+    """A validator's own words, without pydantic's preface."""
+    return problem["msg"].removeprefix("Value error, ")
+
+
+def shown(price: Price | None) -> str | None:
+    """As `Shown`, for JSON that is built without a model."""
+    return None if price is None else format_price(price)
 
 
 def _lower(value: Any) -> Any:

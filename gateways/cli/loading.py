@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from gateways.cli.settings import Settings
 from gateways.errors import UserError
+from gateways.models import complaint
 from gateways.spelling import unknown
 from gateways.textfiles import UnreadableFileError, read_text
 
@@ -94,7 +95,7 @@ def _describe(error: ValidationError, sources: Mapping[str, str], path: Path | N
         return f"{source}: {key} must be a list of tables, each headed [[{key}]]"
     if problem["type"] == "tuple_type":
         return f"{source}: {key} must be a list, in square brackets"
-    return f"{source}: {key}: {problem['msg'].removeprefix('Value error, ')}"
+    return f"{source}: {key}: {complaint(problem)}"
 
 
 def _model_at(location: tuple[int | str, ...]) -> type[BaseModel]:

@@ -24,6 +24,7 @@ from gateways.control.context import Control
 from gateways.control.guard import Guard
 from gateways.control.page.routes import CHECKLIST, page_routes
 from gateways.fix.message import printable
+from gateways.models import complaint
 
 _PARTS = (
     health,
@@ -61,5 +62,5 @@ async def _invalid_request(request: Request, error: RequestValidationError) -> J
             problems.append("the body must be JSON, sent with Content-Type: application/json")
         else:
             where = ".".join(map(str, problem["loc"][1:])) or "body"
-            problems.append(f"{printable(where)}: {problem['msg'].removeprefix('Value error, ')}")
+            problems.append(f"{printable(where)}: {complaint(problem)}")
     return JSONResponse({"detail": "; ".join(problems)}, 422)

@@ -8,7 +8,7 @@ from gateways.fix.message import printable
 from gateways.marketdata.json_streams import Channel, JsonStream
 from gateways.marketdata.limits import MAX_ID_LENGTH, Cause, RefusalError
 from gateways.marketdata.subscriptions import levels_for
-from gateways.models import Model
+from gateways.models import Model, complaint
 
 RequestId = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]
 
@@ -47,8 +47,7 @@ def parse_request(data: str | bytes) -> Request:
         return Request.model_validate_json(data)
     except ValidationError as error:
         problems = (
-            f"{printable('.'.join(map(str, each['loc']))) or 'request'}: "
-            f"{each['msg'].removeprefix('Value error, ')}"
+            f"{printable('.'.join(map(str, each['loc']))) or 'request'}: {complaint(each)}"
             for each in error.errors()[:5]
         )
         raise RefusalError(Cause.INVALID_REQUEST, "; ".join(problems)) from None

@@ -12,6 +12,7 @@ from exchange.views import displayed, protected_best, status
 from gateways.fix.timestamps import iso_time
 from gateways.journal.records import Trade
 from gateways.marketdata.ticker import News
+from gateways.models import shown
 
 Channel = Literal["depth", "trades", "pbbo", "status"]
 Fields = dict[str, object]
@@ -73,10 +74,6 @@ class JsonStream:
         return encode(head | fields)
 
 
-def _price(price: Price | None) -> str | None:
-    return None if price is None else format_price(price)
-
-
 def _levels(levels: Iterable[tuple[Price, int]]) -> list[Fields]:
     return [{"price": format_price(price), "size": size} for price, size in levels]
 
@@ -97,7 +94,7 @@ def _pbbo(book: Book) -> Fields:
     fields: Fields = {}
     for name, side in zip(("bid", "ask"), book.sides, strict=True):
         price, size = protected_best(book, side) or (None, 0)
-        fields |= {name: _price(price), f"{name}_size": size}
+        fields |= {name: shown(price), f"{name}_size": size}
     return fields
 
 
@@ -106,7 +103,7 @@ def _status(book: Book) -> Fields:
     return {
         "phase": now.phase.name.lower(),
         "halted": now.halted,
-        "lower_band": _price(now.lower_band),
-        "upper_band": _price(now.upper_band),
+        "lower_band": shown(now.lower_band),
+        "upper_band": shown(now.upper_band),
         "short_sale_test": now.short_sale_test,
     }

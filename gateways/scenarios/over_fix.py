@@ -15,11 +15,12 @@ from exchange.commands import (
     SetShortSaleTest,
 )
 from exchange.orders import BOOK, Part
-from exchange.prices import Price, format_price, parse_price
+from exchange.prices import parse_price
 from exchange.terms import Terms
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
 from gateways.fix.orders import fields_for
+from gateways.models import shown
 from gateways.scenarios.outcomes import Effects, Queued
 from gateways.scenarios.runner import ImpossibleStepError, route_to_answer
 from gateways.scenarios.steps import (
@@ -130,13 +131,13 @@ class OverFix:
         match change:
             case AwayQuote(_, market, bid, bid_size, ask, ask_size):
                 sizes = {"bid_size": bid_size, "ask_size": ask_size}
-                quote = {"bid": _text(bid), "ask": _text(ask), **sizes}
+                quote = {"bid": shown(bid), "ask": shown(ask), **sizes}
                 self._call("PUT", f"{_SYMBOL_ROUTE}/quotes/{market}", quote)
             case SetBands(_, lower, upper):
-                bands = {"lower_band": _text(lower), "upper_band": _text(upper)}
+                bands = {"lower_band": shown(lower), "upper_band": shown(upper)}
                 self._call("PATCH", _SYMBOL_ROUTE, bands)
             case SetLastSale(_, price):
-                self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": _text(price)})
+                self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": shown(price)})
             case SetHalt(_, halted):
                 self._call("PATCH", _SYMBOL_ROUTE, {"halted": halted})
             case SetShortSaleTest(_, on):
@@ -191,7 +192,3 @@ def _deal(report: Reply) -> int:
 
 def _name(cl_ord_id: str) -> str:
     return cl_ord_id.partition("/")[0]
-
-
-def _text(price: Price | None) -> str | None:
-    return None if price is None else format_price(price)
