@@ -53,7 +53,7 @@ def complaint(problem: ErrorDetails) -> str:
     return problem["msg"].removeprefix("Value error, ")
 
 
-def shown(price: Price | None) -> str | None:
+def price_text(price: Price | None) -> str | None:
     """As `Shown`, for JSON that is built without a model."""
     return None if price is None else format_price(price)
 

@@ -12,7 +12,7 @@ from exchange.views import displayed, protected_best, status
 from gateways.fix.timestamps import iso_time
 from gateways.journal.records import Trade
 from gateways.marketdata.ticker import News
-from gateways.models import shown
+from gateways.models import price_text
 
 Channel = Literal["depth", "trades", "pbbo", "status"]
 Fields = dict[str, object]
@@ -94,7 +94,7 @@ def _pbbo(book: Book) -> Fields:
     fields: Fields = {}
     for name, side in zip(("bid", "ask"), book.sides, strict=True):
         price, size = protected_best(book, side) or (None, 0)
-        fields |= {name: shown(price), f"{name}_size": size}
+        fields |= {name: price_text(price), f"{name}_size": size}
     return fields
 
 
@@ -103,7 +103,7 @@ def _status(book: Book) -> Fields:
     return {
         "phase": now.phase.name.lower(),
         "halted": now.halted,
-        "lower_band": shown(now.lower_band),
-        "upper_band": shown(now.upper_band),
+        "lower_band": price_text(now.lower_band),
+        "upper_band": price_text(now.upper_band),
         "short_sale_test": now.short_sale_test,
     }

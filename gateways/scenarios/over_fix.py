@@ -20,7 +20,7 @@ from exchange.terms import Terms
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
 from gateways.fix.orders import fields_for
-from gateways.models import shown
+from gateways.models import price_text
 from gateways.scenarios.outcomes import Effects, Queued
 from gateways.scenarios.runner import ImpossibleStepError, route_to_answer
 from gateways.scenarios.steps import (
@@ -131,13 +131,13 @@ class OverFix:
         match change:
             case AwayQuote(_, market, bid, bid_size, ask, ask_size):
                 sizes = {"bid_size": bid_size, "ask_size": ask_size}
-                quote = {"bid": shown(bid), "ask": shown(ask), **sizes}
+                quote = {"bid": price_text(bid), "ask": price_text(ask), **sizes}
                 self._call("PUT", f"{_SYMBOL_ROUTE}/quotes/{market}", quote)
             case SetBands(_, lower, upper):
-                bands = {"lower_band": shown(lower), "upper_band": shown(upper)}
+                bands = {"lower_band": price_text(lower), "upper_band": price_text(upper)}
                 self._call("PATCH", _SYMBOL_ROUTE, bands)
             case SetLastSale(_, price):
-                self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": shown(price)})
+                self._call("PATCH", _SYMBOL_ROUTE, {"last_sale": price_text(price)})
             case SetHalt(_, halted):
                 self._call("PATCH", _SYMBOL_ROUTE, {"halted": halted})
             case SetShortSaleTest(_, on):

@@ -7,3 +7,9 @@ grow with the book or the day. The page itself is in `dashboard/`.
 from exchange.prices import Price, format_price, unsigned
 
 View = dict[str, object]
+
+
+def shown(price: Price | None) -> str | None:
+    """A price, signed or not, as the page gets it."""
+    price = unsigned(price)
+    return None if price is None else format_price(price)
