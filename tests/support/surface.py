@@ -31,6 +31,7 @@ from gateways.feed.files import FORMATS
 from gateways.feed.formats.plain import COLUMNS
 from gateways.feed.profiles import PROFILES
 from gateways.fix.pillar.codes import CODES, LIQUIDITY
+from gateways.fix.statuses import Status
 from gateways.journal.records import Trade
 from gateways.marketdata.json_requests import Request
 from gateways.marketdata.json_streams import Channel
@@ -198,6 +199,7 @@ def words():
         "order side": order_words.SIDES,
         "order word": order_words.WORDS,
         "phase": [phase.name.lower() for phase in Phase],
+        "order status": [status.name.lower().replace("_", " ") for status in Status],
         "evidence": Evidence,
         "fault": FaultKind,
         "check": [f"{check.suite} {check.id}" for check in CHECKS],
