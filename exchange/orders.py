@@ -1,13 +1,14 @@
 """The words in which orders are described."""
 
 from enum import IntEnum, StrEnum
+from typing import Final
 
-MAX_QUANTITY = 5_000_000
-MAX_AUCTION_QUANTITY = 25_000_000
+MAX_QUANTITY: Final = 5_000_000
+MAX_AUCTION_QUANTITY: Final = 25_000_000
 
-BOOK = ""
-DMM = "DMM"
-FLOOR_BROKER = "floor broker "
+BOOK: Final = ""
+DMM: Final = "DMM"
+FLOOR_BROKER: Final = "floor broker "
 """The participants in NYSE's parity. A floor broker is this, and then its name."""
 
 

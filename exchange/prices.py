@@ -5,19 +5,21 @@ more aggressive on both sides, and a contra order's price is the negative of its
 """
 
 import re
-from functools import lru_cache
+from typing import Final
+
+from exchange.memo import Memo
 
 Price = int
 
-DOLLAR = 1_000_000
-CENT = DOLLAR // 100
-SUB_PENNY = DOLLAR // 10_000
-MAX_PRICE = 1_000_000 * DOLLAR - CENT
+DOLLAR: Final = 1_000_000
+CENT: Final = DOLLAR // 100
+SUB_PENNY: Final = DOLLAR // 10_000
+MAX_PRICE: Final = 1_000_000 * DOLLAR - CENT
 
-UNBOUNDED = 1 << 60
+UNBOUNDED: Final = 1 << 60
 """The signed price of a missing offer or band: above every real one."""
 
-_DECIMAL = re.compile(r"(?=\.?[0-9])0*([0-9]{0,9})(?:\.([0-9]{0,6})0*)?")
+_DECIMAL: Final = re.compile(r"(?=\.?[0-9])0*([0-9]{0,9})(?:\.([0-9]{0,6})0*)?")
 
 
 def mpv(price: Price) -> Price:
@@ -43,21 +45,31 @@ def unsigned(price: Price | None) -> Price | None:
     return None if price is None or price == UNBOUNDED else abs(price)
 
 
-@lru_cache(maxsize=16_384)
 def parse_price(text: str) -> Price:
+    return _PARSED.of(text)
+
+
+def _parse(text: str) -> Price:
     match = _DECIMAL.fullmatch(text)
     if match is None:
         raise ValueError(f"{text[:40]!r} is not a price: write it like 10.05, to at most 6 places")
     return int(match[1] + (match[2] or "").ljust(6, "0"))
 
 
-@lru_cache(maxsize=16_384)
 def format_price(price: Price) -> str:
     """At least two decimals, and no trailing zero beyond them."""
+    return _FORMATTED.of(price)
+
+
+def _format(price: Price) -> str:
     dollars, fraction = divmod(price, DOLLAR)
     if fraction % CENT == 0:
         return f"{dollars}.{fraction // CENT:02}"
     return f"{dollars}.{fraction:06}".rstrip("0")
+
+
+_PARSED: Final = Memo(_parse, 65_536)
+_FORMATTED: Final = Memo(_format, 65_536)
 
 
 def check_market_price(price: Price) -> Price:

@@ -1,85 +1,24 @@
-"""The state of books and orders as plain records, and back again.
+"""Takes the state of books and orders, and restores it.
 
 Restoring runs no rule, so a day opens as clients were told it even after a rule is corrected.
-Stores hold these records by position: add a field only at the end, with a default.
 """
 
 from collections.abc import Iterable
 
-from msgspec import Struct
-
-from exchange.away.quotes import Quotes
-from exchange.book.book import Book, Route
-from exchange.book.levels import Key
-from exchange.book.order import Order, Place, Replacement
+from exchange.book.book import Book
+from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
 from exchange.book.wheels import Wheels
-from exchange.orders import Part, Phase
-from exchange.prices import Price
-from exchange.reasons import Reason
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
-from exchange.terms import Listing, Terms
-
-
-class _State(Struct, frozen=True, array_like=True, gc=False):
-    pass
-
-
-class PlaceState(_State, frozen=True):
-    part: Part
-    quantity: int
-    working: Price | None
-    display: Price | None
-    time: tuple[int, int, int | None]
-    in_group: bool
-    """Then its price is the group's, so a move of the midpoint does not outdate this record."""
-    setter_since: int | None
-
-
-class OrderState(_State, frozen=True):
-    id: int
-    terms: Terms
-    filled: int
-    open: int
-    routed: int
-    ending: Reason | None
-    pending_replace: Replacement | None
-    places: list[PlaceState]
-    limit: Price
-    routed_price: Price
-    parked: int
-
-
-class SideState(_State, frozen=True):
-    away: dict[str, tuple[Price, int]]
-    band: Price
-    priced_midpoint: Price | None
-    group: tuple[Price | None, int, int | None]
-    wheels: list[tuple[Key, list[str], str]]
-    """Each that has several participants: those in their order, and the pointer."""
-
-
-class BookState(_State, frozen=True):
-    listing: Listing
-    sides: tuple[SideState, SideState]
-    quotes: Quotes
-    routes: dict[int, Route]
-    last_sale: Price | None
-    step: int
-    tickets: int
-    reprice_everything: bool
-    halted: bool
-    short_sale_test: bool
-    phase: Phase
-    halts: int
-
-
-class SequencerState(_State, frozen=True):
-    rulebook: str
-    number: int
-    deals: int
-    phase: Phase
+from exchange.states import (
+    BookState,
+    MarketState,
+    OrderState,
+    PlaceState,
+    SequencerState,
+    SideState,
+)
 
 
 def order_state(order: Order) -> OrderState:
@@ -112,7 +51,7 @@ def order_state(order: Order) -> OrderState:
 
 def book_state(book: Book) -> BookState:
     return BookState(
-        book.listing,
+        book.symbol,
         (_side_state(book.buys), _side_state(book.sells)),
         book.quotes,
         dict(book.routes),
@@ -127,6 +66,12 @@ def book_state(book: Book) -> BookState:
     )
 
 
+def market_state(book: Book) -> MarketState:
+    return MarketState(
+        book.listing, (dict(book.buys.away.by_market), dict(book.sells.away.by_market))
+    )
+
+
 def sequencer_state(sequencer: Sequencer) -> SequencerState:
     tape = sequencer.tape
     return SequencerState(sequencer.rulebook.name, sequencer.number, tape.deals, tape.phase)
@@ -136,7 +81,6 @@ def _side_state(side: BookSide) -> SideState:
     group = side.levels.group
     shared = side.wheels.shared if side.wheels else {}
     return SideState(
-        dict(side.away.by_market),
         side.band,
         side.priced_midpoint,
         (group.working, group.step, group.woke_from),
@@ -145,10 +89,13 @@ def _side_state(side: BookSide) -> SideState:
 
 
 def restore(
-    state: SequencerState, books: list[BookState], orders: Iterable[OrderState]
+    state: SequencerState,
+    markets: list[MarketState],
+    books: list[BookState],
+    orders: Iterable[OrderState],
 ) -> Sequencer:
     """`orders` are the open ones, oldest first."""
-    sequencer = Sequencer(RULEBOOKS[state.rulebook], [book.listing for book in books])
+    sequencer = Sequencer(RULEBOOKS[state.rulebook], [each.listing for each in markets])
     sequencer.number, sequencer.tape.deals = state.number, state.deals
     sequencer.tape.phase = state.phase
     places = [
@@ -158,8 +105,14 @@ def restore(
     ]
     for place, in_group in sorted(places, key=lambda pair: pair[0].time):
         place.order.side.add(place, in_group)
+    for market in markets:
+        for side, offers in zip(
+            sequencer.books[market.listing.symbol].sides, market.offers, strict=True
+        ):
+            for name, (price, size) in offers.items():
+                side.away.update(name, price, size)
     for book in books:
-        _restore_book(sequencer.books[book.listing.symbol], book)
+        _restore_book(sequencer.books[book.symbol], book)
     return sequencer
 
 
@@ -187,8 +140,6 @@ def _restore_book(book: Book, state: BookState) -> None:
     book.halted, book.sells.short_sale_test = state.halted, state.short_sale_test
     book.phase, book.halts = state.phase, state.halts
     for side, saved in zip(book.sides, state.sides, strict=True):
-        for market, (price, size) in saved.away.items():
-            side.away.update(market, price, size)
         side.band, side.priced_midpoint = saved.band, saved.priced_midpoint
         group = side.levels.group
         group.working, group.step, group.woke_from = saved.group

@@ -118,7 +118,7 @@ class Venue:
 
     def _apply(self, command: Command, answers: list[RouteAnswer]) -> None:
         for event in self.day.apply(command, self.now):
-            if isinstance(event, Routed) and not self.routing.manual:
+            if type(event) is Routed and not self.routing.manual:
                 answer = self._answer(event.symbol, event.deal_id, event.quantity)
                 (self._submit_later if self.routing.delay_ms else answers.append)(answer)
 

@@ -5,13 +5,14 @@ from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from heapq import merge
 from operator import attrgetter
+from typing import Final
 
 from exchange.book.midpoint import MidpointGroup
 from exchange.book.order import Place
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
 
-_TIME = attrgetter("time")
+_TIME: Final = attrgetter("time")
 
 Key = tuple[Price, int]
 """A working price and the negated priority category, so that the higher key ranks first."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum, auto
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from exchange.orders import OrderType, Part, Priority
 from exchange.prices import UNBOUNDED, Price
@@ -35,13 +35,13 @@ class Kind(StrEnum):
         return Kind.NON_DISPLAYED if terms.hidden else Kind.LIMIT
 
 
-_KIND_OF_TYPE = {
+_KIND_OF_TYPE: Final = {
     OrderType.MPL: Kind.MPL,
     OrderType.MARKET: Kind.MARKET,
     OrderType.PRIMARY_PEG: Kind.PRIMARY_PEG,
     OrderType.MARKET_PEG: Kind.MARKET_PEG,
 }
-_MAY_ROUTE = frozenset({Kind.LIMIT, Kind.MARKET})
+_MAY_ROUTE: Final = frozenset({Kind.LIMIT, Kind.MARKET})
 
 
 class Replacement(NamedTuple):

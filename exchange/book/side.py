@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from exchange.away.offers import AwayOffers
 from exchange.book.display import Display
 from exchange.book.levels import Levels
@@ -11,7 +13,7 @@ from exchange.book.wheels import Wheels
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
 
-_PEGS = (Kind.PRIMARY_PEG, Kind.MARKET_PEG)
+_PEGS: Final = (Kind.PRIMARY_PEG, Kind.MARKET_PEG)
 
 
 class BookSide:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import dropwhile, takewhile
-from typing import NamedTuple
+from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import Place
@@ -15,12 +15,8 @@ from exchange.rules.resting import turns
 from exchange.rules.rulebooks import Allocation
 from exchange.rules.self_trade import is_self
 
-
-class Share(NamedTuple):
-    contra: Place
-    most: int | None = None
-    why: Reason | None = None
-    """Where more than its rank has decided, or a reader might think so."""
+Share = tuple[Place, int | None, Reason | None]
+"""A contra order, the most that it gets, and why, where more than its rank has decided."""
 
 
 def allocate(
@@ -33,16 +29,16 @@ def allocate(
 def _by_time(
     book: Book, aggressor: Place, first: Place, taker: Taker | None, arriving: bool
 ) -> list[Share]:
-    return [Share(first)]
+    return [(first, None, None)]
 
 
 def _on_parity(
     book: Book, aggressor: Place, first: Place, taker: Taker | None, arriving: bool
 ) -> list[Share]:
     if taker is Taker.CONTRA:  # (b)(10)
-        return [Share(first, why=Reason.REMOVES_BY_RANK)]
+        return [(first, None, Reason.REMOVES_BY_RANK)]
     if first.priority is Priority.MARKET or _needs_whole_trades(aggressor, first, arriving):
-        return [Share(first)]
+        return [(first, None, None)]
     wheels = first.order.side.wheels
     assert wheels is not None
     wheel = wheels.of(first)
@@ -56,21 +52,21 @@ def _on_parity(
 
     for setter in wheel.setters:
         if _has_setter_priority(book, setter) and may_take(setter):
-            return [Share(setter, why=Reason.SETTER_PRIORITY)]
+            return [(setter, None, Reason.SETTER_PRIORITY)]
     if wheel.taken == 1 and first.order.terms.minimum is None:
-        return [Share(first)]
+        return [(first, None, None)]
     claims = _claims(wheel, first, aggressor.quantity, may_take)
     stops = _cancelling_self_trades(aggressor, claims)
     shares, last, is_owed = take_turns(claims, aggressor.quantity, book.round_lot, stops)
     if not shares:
-        return [Share(first)]
+        return [(first, None, None)]
     wheel.pointer = last
     if not is_owed:
         wheel.advance_past(last)
-    return [Share(place, size or None, Reason.ON_PARITY) for place, size in shares.items()]
+    return [(place, size or None, Reason.ON_PARITY) for place, size in shares.items()]
 
 
-_ALLOCATIONS = {Allocation.PRICE_TIME: _by_time, Allocation.PARITY: _on_parity}
+_ALLOCATIONS: Final = {Allocation.PRICE_TIME: _by_time, Allocation.PARITY: _on_parity}
 
 
 def _needs_whole_trades(aggressor: Place, first: Place, arriving: bool) -> bool:

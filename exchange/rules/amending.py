@@ -1,5 +1,7 @@
 """Cancel and replace requests, and the away markets' answers that they may wait for."""
 
+from typing import Final
+
 from msgspec.structs import replace as with_fields
 
 from exchange.book.book import Book
@@ -12,7 +14,7 @@ from exchange.rules.arrival import accept, arrive
 from exchange.rules.cancelling import end, end_if_below_minimum
 from exchange.terms import Terms
 
-_ON_REQUEST = (Reason.REQUESTED, Reason.REPLACED_IN_HALT)
+_ON_REQUEST: Final = (Reason.REQUESTED, Reason.REPLACED_IN_HALT)
 
 
 def cancel(book: Book, order_id: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from itertools import groupby
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exchange.book.book import Book
 from exchange.book.order import Order
@@ -15,8 +15,8 @@ from exchange.rules.cancelling import end
 from exchange.rules.limits import limit_of
 from exchange.rules.parity import take_turns
 
-_JOINS = (OrderType.LIMIT, OrderType.INSIDE_LIMIT, OrderType.MARKET)
-_PARAGRAPHS = {
+_JOINS: Final = (OrderType.LIMIT, OrderType.INSIDE_LIMIT, OrderType.MARKET)
+_PARAGRAPHS: Final = {
     Auction.OPENING: Reason.OPENING_AUCTION,
     Auction.REOPENING: Reason.REOPENING_AUCTION,
     Auction.CLOSING: Reason.CLOSING_AUCTION,

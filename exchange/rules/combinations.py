@@ -1,20 +1,21 @@
 """Which order types and modifiers go together."""
 
 from operator import attrgetter
+from typing import Final
 
 from exchange.orders import OrderType
 from exchange.reasons import Reason, Refusal
 from exchange.rules.rulebooks import Rulebook
 from exchange.terms import Terms
 
-_NDR = "Non-Display Remove"
-_CANCEL = "cancel if repriced"
-_MINIMUM = "Minimum Trade Size"
-_PROACTIVE = "Proactive if Locked/Crossed"
-_NO_MIDPOINT = "No Midpoint Execution"
-_AUCTION = "on-open or on-close"
-_LIMIT_ONLY = ("IOC", "ALO", "ISO", "non-displayed", _NDR, _CANCEL, _MINIMUM)
-_DOES_NOT_ROUTE = (
+_NDR: Final = "Non-Display Remove"
+_CANCEL: Final = "cancel if repriced"
+_MINIMUM: Final = "Minimum Trade Size"
+_PROACTIVE: Final = "Proactive if Locked/Crossed"
+_NO_MIDPOINT: Final = "No Midpoint Execution"
+_AUCTION: Final = "on-open or on-close"
+_LIMIT_ONLY: Final = ("IOC", "ALO", "ISO", "non-displayed", _NDR, _CANCEL, _MINIMUM)
+_DOES_NOT_ROUTE: Final = (
     "non-routable",
     "non-displayed",
     "MPL",
@@ -25,7 +26,7 @@ _DOES_NOT_ROUTE = (
 )
 
 # A feature, those that it may not be combined with, and the paragraph that says so.
-_EXCLUSIONS = (
+_EXCLUSIONS: Final = (
     ("reserve", ("ALO", "IOC", "MPL", "ISO", "non-displayed"), Reason.INVALID_RESERVE),
     ("reserve", ("Market Order", "Market Peg"), Reason.INVALID_RESERVE),
     ("non-displayed", ("IOC",), Reason.INVALID_NON_DISPLAYED),
@@ -44,7 +45,7 @@ _EXCLUSIONS = (
     (_AUCTION, (*_LIMIT_ONLY, "reserve", "routable", _PROACTIVE), Reason.INVALID_COMBINATION),
     (_AUCTION, ("MPL", "Inside Limit", "Primary Peg", "Market Peg"), Reason.INVALID_COMBINATION),
 )
-_FLAGS = attrgetter(
+_FLAGS: Final = attrgetter(
     *("type", "auction", "hidden", "ioc", "alo", "iso", "routable", "non_routable", "ndr"),
     *("cancel_if_repriced", "no_midpoint", "proactive"),
 )
@@ -54,7 +55,7 @@ _valid: set[tuple[object, ...]] = set()
 
 def bad_combination(terms: Terms, rulebook: Rulebook) -> Refusal | None:
     combination = (
-        *_FLAGS(terms),
+        _FLAGS(terms),
         terms.show is None,
         terms.minimum is None,
         rulebook.ndr_removes_any_alo,

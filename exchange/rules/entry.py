@@ -1,5 +1,7 @@
 """Which orders are accepted, and as what."""
 
+from typing import Final
+
 from exchange.book.book import Book
 from exchange.orders import (
     DMM,
@@ -20,13 +22,13 @@ from exchange.rules.rulebooks import Rulebook
 from exchange.rules.timing import CORE_ONLY, bad_time, why_it_waits
 from exchange.terms import Terms
 
-_OTHER_TYPES = {
+_OTHER_TYPES: Final = {
     OrderType.MARKET: Reason.MARKET_ORDER,
     OrderType.INSIDE_LIMIT: Reason.INSIDE_LIMIT_ORDER,
     OrderType.PRIMARY_PEG: Reason.PRIMARY_PEG_ORDER,
     OrderType.MARKET_PEG: Reason.MARKET_PEG_ORDER,
 }
-_AUCTION_ONLY = {
+_AUCTION_ONLY: Final = {
     (Auction.OPENING, OrderType.MARKET): Reason.MARKET_ON_OPEN_ORDER,
     (Auction.OPENING, OrderType.LIMIT): Reason.LIMIT_ON_OPEN_ORDER,
     (Auction.CLOSING, OrderType.MARKET): Reason.MARKET_ON_CLOSE_ORDER,

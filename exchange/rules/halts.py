@@ -1,5 +1,7 @@
 """Halts (Rule 7.18). While one lasts, the book does not settle, so nothing trades or routes."""
 
+from typing import Final
+
 from exchange.book.book import Book
 from exchange.book.order import Kind
 from exchange.orders import Auction, Phase
@@ -9,7 +11,7 @@ from exchange.rules.cancelling import end
 from exchange.rules.sessions import release
 from exchange.rules.settling import settle
 
-_NEVER_DISPLAYED = frozenset({Kind.MARKET, Kind.MARKET_PEG, Kind.MPL})
+_NEVER_DISPLAYED: Final = frozenset({Kind.MARKET, Kind.MARKET_PEG, Kind.MPL})
 
 
 def halt(book: Book) -> None:

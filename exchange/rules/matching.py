@@ -1,7 +1,7 @@
 """Who may trade with whom. Nothing here changes the book."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Final
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
@@ -16,11 +16,13 @@ class Taker(Enum):
     CONTRA = auto()
 
 
-@dataclass(slots=True)
 class Verdict:
-    taker: Taker | None
-    """None if the two may not trade."""
-    reason: Reason
+    __slots__ = ("reason", "taker")
+
+    def __init__(self, taker: Taker | None, reason: Reason) -> None:
+        self.taker = taker
+        """None if the two may not trade."""
+        self.reason = reason
 
 
 def judge(book: Book, aggressor: Place, contra: Place, arriving: bool) -> Verdict:
@@ -148,7 +150,7 @@ def _paragraph_for_taking(taker: Place, arriving: bool) -> Reason:
     return Reason.ALO_TAKES if terms.alo else Reason.TAKES
 
 
-_PARAGRAPH_FOR_REMOVING = {
+_PARAGRAPH_FOR_REMOVING: Final = {
     Kind.NON_DISPLAYED: Reason.NON_DISPLAYED_REMOVES,
     Kind.LIMIT: Reason.NON_ROUTABLE_REMOVES,
     Kind.MPL: Reason.MPL_REMOVES,

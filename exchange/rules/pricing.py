@@ -1,5 +1,7 @@
 """The working and display price of each order type, on arrival and while it rests."""
 
+from typing import Final
+
 from exchange.book.book import Book
 from exchange.book.order import Kind, Order, Place
 from exchange.orders import Part
@@ -9,7 +11,7 @@ from exchange.rules.alo import arriving_alo, resting_alo
 from exchange.rules.limits import Pricing, at_limit, limit_of, never_back
 from exchange.rules.pegs import market_order, market_peg, primary_peg
 
-NO_PRICE = frozenset({Reason.NO_NBO, Reason.NO_PEG_REFERENCE, Reason.NO_VALID_PRICE})
+NO_PRICE: Final = frozenset({Reason.NO_NBO, Reason.NO_PEG_REFERENCE, Reason.NO_VALID_PRICE})
 """A `Pricing` with one of these reasons cancels the order."""
 
 

@@ -6,7 +6,7 @@ leave out those whose prices cannot have changed.
 
 from itertools import chain
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exchange.book.book import Book
 from exchange.book.order import Kind, Place
@@ -19,7 +19,7 @@ from exchange.rules import pricing
 from exchange.rules.cancelling import end
 from exchange.rules.limits import limit_of
 
-_ARRIVAL = attrgetter("order.id")
+_ARRIVAL: Final = attrgetter("order.id")
 
 Rank = tuple[Price, int, int, int]
 """Sorts first what ranks first, and last what has no working price."""

@@ -1,12 +1,14 @@
 """When an order may be entered, and when it must wait (Rule 7.34 and 7.18)."""
 
+from typing import Final
+
 from exchange.book.book import Book
 from exchange.orders import Auction, OrderType, Phase
 from exchange.reasons import Reason, Refusal
 from exchange.terms import Terms
 
-CORE_ONLY = (OrderType.MARKET, OrderType.PRIMARY_PEG, OrderType.MARKET_PEG)
-_JOIN_A_REOPENING = (OrderType.LIMIT, OrderType.INSIDE_LIMIT, OrderType.MARKET)
+CORE_ONLY: Final = (OrderType.MARKET, OrderType.PRIMARY_PEG, OrderType.MARKET_PEG)
+_JOIN_A_REOPENING: Final = (OrderType.LIMIT, OrderType.INSIDE_LIMIT, OrderType.MARKET)
 
 
 def phase_of(book: Book, clock: Phase) -> Phase:

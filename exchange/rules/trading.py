@@ -1,6 +1,7 @@
 """An Aggressing Order trades here and routes away (Rule 7.37)."""
 
 from collections.abc import Iterator
+from typing import Final
 
 from exchange.away.routing import can_route, route
 from exchange.book.book import Book
@@ -15,7 +16,7 @@ from exchange.rules.limits import limit_of
 from exchange.rules.matching import Taker, Verdict, judge, price_of
 from exchange.rules.self_trade import is_self, prevent
 
-_REACH_ONLY_THEIR_WORKING_PRICE = frozenset({Kind.MPL, Kind.PRIMARY_PEG, Kind.MARKET_PEG})
+_REACH_ONLY_THEIR_WORKING_PRICE: Final = frozenset({Kind.MPL, Kind.PRIMARY_PEG, Kind.MARKET_PEG})
 
 
 def sweep(book: Book, place: Place, why_route: Reason = Reason.ROUTES) -> None:

@@ -17,7 +17,7 @@ from gateways.cli.settings import Settings
 from gateways.errors import StoppedError
 from gateways.feed.profiles import PROFILES
 
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
+_COLLECTION_THRESHOLDS = (50_000, 20, 20)
 
 log = structlog.get_logger()
 
@@ -58,7 +58,7 @@ async def _serve(settings: Settings, new_day: bool) -> None:
         print(banner(server, "running", settings.sessions), flush=True)
         # Orders make no reference cycles, so collecting often would only walk a deep book.
         gc.freeze()
-        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(*_COLLECTION_THRESHOLDS)
         await stop.wait()
     if failure.done():
         raise StoppedError(str(failure.result()))

@@ -1,12 +1,14 @@
 """The day's tickets, by order id and by ClOrdID."""
 
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Final, Protocol
 
 from msgspec.structs import replace
 
 from gateways.fix.chains import Ticket
 from gateways.fix.statuses import Status
+
+_SAVED_NAMES: Final = 40_000
 
 
 class Archive(Protocol):
@@ -30,6 +32,8 @@ class Blotter:
         self.tickets = {ticket.order_id: ticket for ticket in open_tickets}
         self._changed: dict[int, Ticket] = {}
         self._names: dict[str, int] = {}
+        self._saved_names: dict[str, int] = {}
+        """The latest that are committed, since most cancels follow their order closely."""
         self._last_names: dict[str, str] = {}
         """Most clients count upward, and a name beyond their last needs no search."""
 
@@ -67,9 +71,8 @@ class Blotter:
         name = _name(session, cl_ord_id, scope)
         if name > self._last_name(session):
             return None
-        return self.latest(
-            self._names[name] if name in self._names else self._archive.order_id(name)
-        )
+        order_id = self._names.get(name, self._saved_names.get(name))
+        return self.latest(self._archive.order_id(name) if order_id is None else order_id)
 
     def latest(self, order_id: int | None) -> Ticket | None:
         """An order, or the last of those that have replaced it."""
@@ -82,6 +85,9 @@ class Blotter:
         """Hand over the tickets and names to commit, and let go of the finished orders."""
         changed, names = list(self._changed.values()), self._names
         self._changed, self._names = {}, {}
+        if len(self._saved_names) > _SAVED_NAMES:
+            self._saved_names.clear()
+        self._saved_names.update(names)
         for ticket in changed:
             if not ticket.leaves and ticket.request is None:
                 del self.tickets[ticket.order_id]

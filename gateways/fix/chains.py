@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from exchange.prices import Price
 from exchange.terms import Terms
-from gateways.fix.statuses import Status
+from gateways.fix.statuses import Status, status_of
 
 BACKGROUND = "background traders"
 CONTROL_API = "control API"
@@ -63,13 +63,7 @@ class Ticket(Struct, array_like=True, gc=False):
 
     @property
     def status(self) -> Status:
-        if self.ended is not None:
-            return self.ended
-        if self.request is not None and self.request.announced:
-            return Status.PENDING_REPLACE if self.request.is_replace else Status.PENDING_CANCEL
-        if not self.filled:
-            return Status.NEW
-        return Status.PARTLY_FILLED if self.leaves else Status.FILLED
+        return status_of(self)
 
     @property
     def name(self) -> str:

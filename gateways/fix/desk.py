@@ -1,5 +1,7 @@
 """Order entry: turns a session's application messages into the venue's commands."""
 
+from typing import Final
+
 from exchange.commands import Cancel, NewOrder, RefusedOrder, Replace
 from exchange.orders import Side
 from exchange.reasons import Reason
@@ -16,7 +18,7 @@ from gateways.fix.standard_reports import ECHOED_TAGS
 from gateways.fix.statuses import Status
 from gateways.venue import Venue
 
-_ECHO = Excerpt(ECHOED_TAGS)
+_ECHO: Final = Excerpt(ECHOED_TAGS)
 
 
 class Desk:

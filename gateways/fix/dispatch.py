@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from typing import Final
 
 from exchange.citations import describe
 from exchange.rules.rulebooks import Rulebook
@@ -13,7 +14,7 @@ from gateways.fix.reports import Kind, Report
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
 
-_REFUSALS = frozenset({Kind.REJECTED, Kind.REQUEST_REJECTED})
+_REFUSALS: Final = frozenset({Kind.REJECTED, Kind.REQUEST_REJECTED})
 
 
 class Dispatcher:

@@ -1,6 +1,5 @@
 """Drop copy: other sessions' reports, in the dialect of the session that copies them."""
 
-import dataclasses
 from contextlib import suppress
 
 from msgspec.structs import replace
@@ -34,15 +33,13 @@ def wants(session: Session, report: Report) -> bool:
 
 def copy_for(session: Session, report: Report, origin: Session) -> Report:
     if session.is_pillar and origin.is_pillar:
-        return dataclasses.replace(report, throttled=False)
+        return report.about(report.ticket, report.request)
     ticket, request = report.ticket, report.request
     route = join([(50, ticket.session), (128, ticket.mpid)])
     echo = _echo(session, ticket)
-    return dataclasses.replace(
-        report,
-        ticket=replace(ticket, route=route, echo=echo),
-        request=request and replace(request, route=route, echo=echo),
-        throttled=False,
+    return report.about(
+        replace(ticket, route=route, echo=echo),
+        request and replace(request, route=route, echo=echo),
     )
 
 

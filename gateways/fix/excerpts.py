@@ -1,12 +1,13 @@
 """Takes some fields from a message by their positions, which its shape gives once for all."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
 from operator import itemgetter
+from typing import Final
 
+from exchange.memo import Memo
 from gateways.fix.message import Message
 
-SHARED = 16_384
+SHARED: Final = 16_384
 """How many different orders' terms, and echoes, are kept for like orders to share."""
 
 Picker = Callable[[list[str]], tuple[str, ...]]
@@ -25,7 +26,7 @@ class Excerpt:
     def text(self, message: Message) -> str:
         """The same as they go on the wire."""
         tags, picker, template = message.shape.studies.get(self) or self._study(message)
-        return _filled_in(template, picker(message.values)) if tags else ""
+        return _TEXTS.of((template, picker(message.values))) if tags else ""
 
     def _study(self, message: Message) -> tuple[tuple[int, ...], Picker, str]:
         position = {tag: at for at, tag in enumerate(message.tags)}
@@ -41,6 +42,9 @@ def _picker(positions: list[int]) -> Picker:
     return lambda values: tuple([values[at] for at in positions])
 
 
-@lru_cache(maxsize=SHARED)
-def _filled_in(template: str, values: tuple[str, ...]) -> str:
+def _filled_in(template_and_values: tuple[str, tuple[str, ...]]) -> str:
+    template, values = template_and_values
     return template % values
+
+
+_TEXTS: Final = Memo(_filled_in, SHARED)

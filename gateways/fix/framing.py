@@ -1,18 +1,19 @@
 """Cuts a byte stream into FIX messages, and frames the ones that we send."""
 
 import re
-import zlib
-from typing import NamedTuple
+from typing import Final, NamedTuple
+from zlib import adler32
 
-MAX_BODY_LENGTH = 65_536
+MAX_BODY_LENGTH: Final = 65_536
 
-_START = b"8=FIX"
-_HEAD = re.compile(rb"8=FIX[!-~]{0,12}\x019=([0-9]{1,12})\x0135=")
-_LONGEST_HEAD = 36
-_TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
-_TRAILER_LENGTH = len(b"10=000\x01")
-_TRAILERS = [b"10=%03d\x01" % checksum for checksum in range(256)]
-_END_THEN_START = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
+_START: Final = b"8=FIX"
+_HEAD: Final = re.compile(rb"8=FIX[!-~]{0,12}\x019=([0-9]{1,12})\x0135=")
+_match_head: Final = _HEAD.match
+_LONGEST_HEAD: Final = 36
+_TRAILER: Final = re.compile(rb"\x0110=([0-9]{3})\x01")
+_TRAILER_LENGTH: Final = len(b"10=000\x01")
+_TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
+_END_THEN_START: Final = re.compile(rb"\x0110=[0-9]{3}\x018=FIX")
 
 
 class Garbled(NamedTuple):
@@ -44,18 +45,19 @@ class Framer:
     def next(self) -> bytes | Garbled | None:
         """The next whole message, or None until more bytes come."""
         buffer, start = self._buffer, self._position
-        head = _HEAD.match(buffer, start)
+        head = _match_head(buffer, start)
         if head is None:
             return self._without_head()
         self._skipping = False
-        length = int(head[1])
+        length = int(head.group(1))
         if length > MAX_BODY_LENGTH:
             return self._drop(f"BodyLength(9) is {length}, over {MAX_BODY_LENGTH}", oversized=True)
-        end = head.end(1) + 1 + length
+        end = head.end() - len(b"35=") + length
         fields = buffer[start:end]
-        if fields[-1] == 1 and buffer.startswith(_TRAILERS[checksum_of(fields)], end):
+        trailer_bytes = buffer[end : end + _TRAILER_LENGTH]
+        if trailer_bytes == _TRAILERS[checksum_of(fields)] and buffer[end - 1] == 1:
             self._position = end + _TRAILER_LENGTH
-            return buffer[start : self._position]
+            return fields + trailer_bytes
         trailer = _TRAILER.match(buffer, end - 1)
         if trailer is None:
             incomplete = len(buffer) < end + _TRAILER_LENGTH
@@ -100,5 +102,5 @@ def frame(begin_string: str, body: str) -> bytes:
 def checksum_of(data: bytes) -> int:
     """Adler-32 holds the sum of the bytes, ten times as fast, while that is below 65,521."""
     if len(data) <= 515 and data.isascii():
-        return zlib.adler32(data, 0) & 255
+        return adler32(data, 0) & 255
     return sum(data) % 256

@@ -1,9 +1,11 @@
 """The messages that have come beyond a gap, and wait for it to be filled."""
 
+from typing import Final
+
 from gateways.fix.message import Message
 
-MAX_QUEUED_MESSAGES = 10_000
-MAX_QUEUED_BYTES = 8 * 2**20
+MAX_QUEUED_MESSAGES: Final = 10_000
+MAX_QUEUED_BYTES: Final = 8 * 2**20
 
 
 class GapQueue:

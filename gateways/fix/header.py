@@ -1,5 +1,7 @@
 """The header: who a message is from and to, when it was sent, and the way back."""
 
+from typing import Final
+
 from gateways.fix.excerpts import Excerpt
 from gateways.fix.message import Message, join
 from gateways.fix.session import Session
@@ -7,12 +9,12 @@ from gateways.fix.timestamps import format_time, parse_time
 from gateways.fix.validation import Fault, RejectReason
 from gateways.times import SECOND
 
-MAX_CLOCK_DIFFERENCE = 120
-MAX_SEQUENCE_NUMBER = 2**63 - 2
+MAX_CLOCK_DIFFERENCE: Final = 120
+MAX_SEQUENCE_NUMBER: Final = 2**63 - 2
 
-_PAIRS = {50: 57, 115: 128, 116: 129, 142: 143, 144: 145}
-_REVERSED = _PAIRS | {reply: tag for tag, reply in _PAIRS.items()}
-ROUTE_BACK = Excerpt(_REVERSED, _REVERSED)
+_PAIRS: Final = {50: 57, 115: 128, 116: 129, 142: 143, 144: 145}
+_REVERSED: Final = _PAIRS | {reply: tag for tag, reply in _PAIRS.items()}
+ROUTE_BACK: Final = Excerpt(_REVERSED, _REVERSED)
 """`reverse_route`, for a message that is known to be valid."""
 
 

@@ -2,21 +2,33 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any
+from typing import Any, Final
 
-SOH = "\x01"
-NOT_A_TAG = 0
+from exchange.memo import Memo
+
+SOH: Final = "\x01"
+NOT_A_TAG: Final = 0
 """Stands for whatever came before a `=` and was not a number."""
 
 # A data field may hold any byte, so the field before it gives its length.
-LENGTH_OF = {91: 90, 89: 93, 96: 95, 213: 212, 349: 348, 351: 350, 355: 354, 363: 362, 365: 364}
-LENGTH_OF |= {619: 618, 622: 621}
-_DATA_TAGS = frozenset(map(str, LENGTH_OF))
-_TAG = re.compile(r"-?[0-9]{1,9}")
-_SECRETS = frozenset({554, 925})
-_NOT_DELIMITERS = bytes(set(range(256)) - set(b"=\x01"))
-_LONGEST_USUAL = 2048
+LENGTH_OF: Final = {
+    91: 90,
+    89: 93,
+    96: 95,
+    213: 212,
+    349: 348,
+    351: 350,
+    355: 354,
+    363: 362,
+    365: 364,
+    619: 618,
+    622: 621,
+}
+_DATA_TAGS: Final = frozenset(map(str, LENGTH_OF))
+_TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_SECRETS: Final = frozenset({554, 925})
+_NOT_DELIMITERS: Final = bytes(set(range(256)) - set(b"=\x01"))
+_LONGEST_USUAL: Final = 2048
 
 
 class Shape:
@@ -32,7 +44,11 @@ class Shape:
         """What others have worked out from the tags, each under a key of its own."""
 
 
-_usual_shape = lru_cache(maxsize=1024)(Shape)
+def _new_shape(names: tuple[str, ...]) -> Shape:
+    return Shape(names)
+
+
+_USUAL_SHAPES: Final = Memo(_new_shape, 1024)
 
 
 class Message:
@@ -76,7 +92,7 @@ class Message:
 
 
 def _shape_of(names: tuple[str, ...], raw: bytes) -> Shape:
-    return _usual_shape(names) if len(raw) <= _LONGEST_USUAL else Shape(names)
+    return _USUAL_SHAPES.of(names) if len(raw) <= _LONGEST_USUAL else Shape(names)
 
 
 def _number(name: str) -> int:

@@ -1,10 +1,11 @@
 """Order terms as FIX fields, in both directions. The instruction tags are Pillar's."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from typing import Final
 
 from msgspec.structs import replace
 
+from exchange.memo import Memo
 from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side
 from exchange.prices import Price, format_price, parse_price
 from exchange.reasons import Reason
@@ -14,16 +15,16 @@ from gateways.fix.message import Message, printable
 
 Fields = Mapping[int, str]
 
-SIDES = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
-SIDE_CODES = {side: code for code, side in SIDES.items()}
-SELF_TRADE = {
+SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
+SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+SELF_TRADE: Final = {
     "N": SelfTrade.CANCEL_NEWEST,
     "O": SelfTrade.CANCEL_OLDEST,
     "C": SelfTrade.CANCEL_BOTH,
     "D": SelfTrade.DECREMENT,
 }
-SELF_TRADE_CODES = {modifier: code for code, modifier in SELF_TRADE.items()}
-_SESSIONS = {
+SELF_TRADE_CODES: Final = {modifier: code for code, modifier in SELF_TRADE.items()}
+_SESSIONS: Final = {
     "1": (Phase.EARLY, Phase.EARLY),
     "2": (Phase.CORE, Phase.CORE),
     "3": (Phase.LATE, Phase.LATE),
@@ -31,9 +32,9 @@ _SESSIONS = {
     "5": (Phase.CORE, Phase.LATE),
     "6": (Phase.EARLY, Phase.LATE),
 }
-SESSION_CODES = {sessions: code for code, sessions in _SESSIONS.items()}
+SESSION_CODES: Final = {sessions: code for code, sessions in _SESSIONS.items()}
 # OrdType(40), and the code in ExecInst(18) that goes with it.
-_TYPES = {
+_TYPES: Final = {
     OrderType.LIMIT: ("2", ""),
     OrderType.MPL: ("2", "M"),
     OrderType.MARKET: ("1", ""),
@@ -41,17 +42,17 @@ _TYPES = {
     OrderType.PRIMARY_PEG: ("P", "R"),
     OrderType.MARKET_PEG: ("P", "P"),
 }
-_TYPE_OF = {codes: order_type for order_type, codes in _TYPES.items()} | {
+_TYPE_OF: Final = {codes: order_type for order_type, codes in _TYPES.items()} | {
     ("P", "M"): OrderType.MPL,
     ("5", ""): OrderType.MARKET,
     ("B", ""): OrderType.LIMIT,
 }
-_ON_CLOSE_TYPES = "5B"
+_ON_CLOSE_TYPES: Final = "5B"
 """FIX 4.2 has these where later versions, and Pillar, have TimeInForce(59)=7."""
-_AUCTIONS = {"2": Auction.OPENING, "7": Auction.CLOSING}
+_AUCTIONS: Final = {"2": Auction.OPENING, "7": Auction.CLOSING}
 
 # What the venue or the standard has and we lack. None of it may pass as something else.
-_UNSUPPORTED_FIELDS = {
+_UNSUPPORTED_FIELDS: Final = {
     99: "stop orders",
     126: "an expiry time",
     152: "a cash quantity",
@@ -71,11 +72,11 @@ _UNSUPPORTED_FIELDS = {
     **dict.fromkeys(range(20046, 20052), "algorithmic strategies"),
     20052: "routing strategies",
 }
-_ONLY = {15: ("USD",), 167: ("CS", "PS", "MF", "ETF", "WAR", "NONE"), 423: ("2",)}
+_ONLY: Final = {15: ("USD",), 167: ("CS", "PS", "MF", "ETF", "WAR", "NONE"), 423: ("2",)}
 """Currency, SecurityType and PriceType: shares, at a price each, in dollars."""
-_LISTING_MARKET = "orders directed to the listing market"
-_RETAIL = "retail programme orders"
-_UNSUPPORTED_VALUES = {
+_LISTING_MARKET: Final = "orders directed to the listing market"
+_RETAIL: Final = "retail programme orders"
+_UNSUPPORTED_VALUES: Final = {
     18: {"d": "Tracking orders", "y": "trade-at ISO", "L": "last-sale peg", "G": "all or none"},
     40: {"3": "stop orders", "4": "stop limit orders"},
     59: {
@@ -96,8 +97,25 @@ _UNSUPPORTED_VALUES = {
     },
 }
 
-_READ = (18, 40, 54, 59, 110, 111, 116, 336, 386, 7928, 9303, 9403, 9416, 20002, 20003, 20013)
-_INSTRUCTIONS = Excerpt((*_READ, *_ONLY, *_UNSUPPORTED_FIELDS))
+_READ: Final = (
+    18,
+    40,
+    54,
+    59,
+    110,
+    111,
+    116,
+    336,
+    386,
+    7928,
+    9303,
+    9403,
+    9416,
+    20002,
+    20003,
+    20013,
+)
+_INSTRUCTIONS: Final = Excerpt((*_READ, *_ONLY, *_UNSUPPORTED_FIELDS))
 _Instructions = tuple[tuple[int, ...], tuple[str, ...], str, SelfTrade | None, str]
 
 
@@ -120,14 +138,12 @@ def terms_from(
     """`self_trade` is the session's default, and `participant` is who the session is."""
     fields, (tags, values) = message.fields, _INSTRUCTIONS.pick(message)
     instructions = tags, values, mpid, self_trade, participant
-    return _terms(instructions, symbol_from(fields), fields.get(38), fields.get(44))
+    return _TERMS.of((instructions, symbol_from(fields), fields.get(38), fields.get(44)))
 
 
-@lru_cache(maxsize=SHARED)
-def _terms(
-    instructions: _Instructions, symbol: str, quantity: str | None, limit: str | None
-) -> Terms:
-    template = _template(*instructions)
+def _terms(order: tuple[_Instructions, str, str | None, str | None]) -> Terms:
+    instructions, symbol, quantity, limit = order
+    template = _TEMPLATES.of(instructions)
     if quantity is None:
         raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
     return replace(
@@ -135,15 +151,9 @@ def _terms(
     )
 
 
-@lru_cache(maxsize=1024)
-def _template(
-    tags: tuple[int, ...],
-    values: tuple[str, ...],
-    mpid: str,
-    self_trade: SelfTrade | None,
-    participant: str,
-) -> Terms:
+def _template(key: _Instructions) -> Terms:
     """All but the symbol, quantity and limit: a client has few such sets of instructions."""
+    tags, values, mpid, self_trade, participant = key
     fields = dict(zip(tags, values, strict=True))
     if not _UNSUPPORTED_FIELDS.keys().isdisjoint(fields):
         tag = min(_UNSUPPORTED_FIELDS.keys() & fields.keys())
@@ -200,6 +210,10 @@ def _template(
         auction=_AUCTIONS.get(time_in_force),
         participant=participant,
     )
+
+
+_TERMS: Final = Memo(_terms, SHARED)
+_TEMPLATES: Final = Memo(_template, 1024)
 
 
 def _order_type(fields: Fields, instructions: list[str]) -> OrderType:

@@ -1,10 +1,11 @@
 """What waits to be written to one connection."""
 
 from collections import deque
+from typing import Final
 
 from gateways.fix.resend import History, Resend
 
-_RESEND_WEIGHT = 1024
+_RESEND_WEIGHT: Final = 1024
 
 
 class Outbox:

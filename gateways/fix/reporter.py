@@ -1,6 +1,7 @@
 """Follows the venue's events: keeps each ticket up to date, and says what its client is told."""
 
 from collections import defaultdict
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -16,8 +17,12 @@ from gateways.fix.pillar.reports import best_price_indicator
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
 from gateways.fix.statuses import Status
 
-_ANSWERS_A_REQUEST = (Reason.REQUESTED, Reason.REPLACED_DOWN_TO_FILLED, Reason.REPLACED_IN_HALT)
-_FIRST_ALIAS = 10**15
+_ANSWERS_A_REQUEST: Final = (
+    Reason.REQUESTED,
+    Reason.REPLACED_DOWN_TO_FILLED,
+    Reason.REPLACED_IN_HALT,
+)
+_FIRST_ALIAS: Final = 10**15
 """Above any command's number, so a replenished order's new OrderID is nobody else's."""
 
 
@@ -38,16 +43,17 @@ class Reporter:
 
     def follow(self, events: list[e.Event], now: int) -> None:
         self._now = now
+        # `isinstance` is slow to say no of a Struct, whose class has a metaclass.
         for event in events:
-            if isinstance(event, e.Accepted):
+            if type(event) is e.Accepted:
                 self._accepted(event)
-            elif isinstance(event, e.Priced):
+            elif type(event) is e.Priced:
                 self._priced(event, events)
-            elif isinstance(event, e.Traded):
+            elif type(event) is e.Traded:
                 mic = self._dispatcher.rulebook.mic
                 self._filled(event.order_id, event, Liquidity.REMOVED, mic, event.auction)
                 self._filled(event.provider_id, event, Liquidity.ADDED, mic, event.auction)
-            elif isinstance(event, e.Cancelled):
+            elif type(event) is e.Cancelled:
                 self._cancelled(self._blotter.change(event.order_id), event)
             elif isinstance(event, e.MidpointMoved):
                 for order_id in self._following.get((event.symbol, event.side is Side.BUY), ()):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from gateways.fix.dialect import ADMIN_TYPES, load_dialect
 from gateways.fix.framing import frame
@@ -16,8 +16,8 @@ from gateways.fix.timestamps import format_time
 if TYPE_CHECKING:
     from gateways.fix.link import Link
 
-RECEIVED = -1
-SENT_AGAIN = 0
+RECEIVED: Final = -1
+SENT_AGAIN: Final = 0
 
 Traffic = list[tuple[int, bytes]]
 """Messages in order, each with the number that it was first sent under, or one of the above."""

@@ -1,6 +1,6 @@
 """ExecutionReport and OrderCancelReject in FIX 4.2 and 4.4, with only the standard's own codes."""
 
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from exchange.citations import cite, describe
 from exchange.prices import format_price
@@ -8,19 +8,19 @@ from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.fix.message import join, split
 from gateways.fix.reports import Fill, Kind, Liquidity, Report
-from gateways.fix.statuses import Status
+from gateways.fix.statuses import Status, status_of
 from gateways.fix.timestamps import format_time
 
-ECHOED_TAGS = (1, 55, 65, 54, 38, 40, 44, 59, 110, 111)
+ECHOED_TAGS: Final = (1, 55, 65, 54, 38, 40, 44, 59, 110, 111)
 
-_LIQUIDITY = {
+_LIQUIDITY: Final = {
     Liquidity.ADDED: "Added liquidity",
     Liquidity.REMOVED: "Removed liquidity",
     Liquidity.ROUTED: "Routed",
 }
-_UNUSUAL = frozenset({Kind.REQUEST_REJECTED, Kind.STATUS, Kind.REPRICED})
-_WITH_PRICES = frozenset({Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED})
-_NO_FILL = "32=0\x0131=0\x01"
+_UNUSUAL: Final = frozenset({Kind.REQUEST_REJECTED, Kind.STATUS, Kind.REPRICED})
+_WITH_PRICES: Final = frozenset({Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED})
+_NO_FILL: Final = "32=0\x0131=0\x01"
 
 
 def _restatement(kind: Kind, is_open: bool) -> int | None:
@@ -49,6 +49,8 @@ class Fix42Reports:
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
         self._rules = {reason: f" (Rule {cite(reason, rulebook).paragraph})" for reason in Reason}
+        self._sentences = {reason: self._sentence(reason, "") for reason in Reason}
+        self._stamped, self._stamp = -1, ""
         self._states: dict[tuple[Kind, Status, bool, bool], str] = {}
 
     def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
@@ -68,13 +70,15 @@ class Fix42Reports:
         ids = ticket.cl_ord_id
         if request is not None:
             ids = f"{request.cl_ord_id}\x0141={request.orig_cl_ord_id}"
-        key = kind, ticket.status, leaves > 0, filled > 0
+        if now != self._stamped:
+            self._stamped, self._stamp = now, format_time(now)
+        key = kind, status_of(ticket), leaves > 0, filled > 0
         state = self._states.get(key) or self._states.setdefault(key, self._state(*key))
         average = format_price((2 * ticket.notional + filled) // (2 * filled) if filled else 0)
         return "8", (
             f"{ticket.route}37={ticket.alias or ticket.order_id or 'NONE'}\x0111={ids}\x01"
             f"17={exec_id}\x01{state}{report.extra}{echo}{self._details(report)}"
-            f"151={leaves}\x0114={filled}\x016={average}\x0160={format_time(now)}\x01"
+            f"151={leaves}\x0114={filled}\x016={average}\x0160={self._stamp}\x01"
             f"{self._text(report)}"
         )
 
@@ -126,9 +130,14 @@ class Fix42Reports:
             text = f"Working {format_price(working)}" if working else "Waiting"
             text += f" display {format_price(display)}" if display else ""
         else:
-            text = describe(reason, self._rulebook, report.detail)
-            return f"58={text[0].upper()}{text[1:]}\x01"
+            return (
+                self._sentence(reason, report.detail) if report.detail else self._sentences[reason]
+            )
         return f"58={text}{self._rules[reason]}\x01"
+
+    def _sentence(self, reason: Reason, detail: str) -> str:
+        text = describe(reason, self._rulebook, detail)
+        return f"58={text[0].upper()}{text[1:]}\x01"
 
     def _cancel_reject(self, report: Report, now: int) -> str:
         ticket, request = report.ticket, report.request

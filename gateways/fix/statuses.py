@@ -1,6 +1,10 @@
 """The state of an order, as FIX codes it."""
 
 from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gateways.fix.chains import Ticket
 
 
 class Status(StrEnum):
@@ -15,3 +19,13 @@ class Status(StrEnum):
     PENDING_CANCEL = "6"
     REJECTED = "8"
     PENDING_REPLACE = "E"
+
+
+def status_of(ticket: "Ticket") -> Status:
+    if ticket.ended is not None:
+        return ticket.ended
+    if ticket.request is not None and ticket.request.announced:
+        return Status.PENDING_REPLACE if ticket.request.is_replace else Status.PENDING_CANCEL
+    if not ticket.filled:
+        return Status.NEW
+    return Status.PARTLY_FILLED if ticket.leaves else Status.FILLED

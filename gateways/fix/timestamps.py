@@ -3,10 +3,12 @@
 import re
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Final
 
+from exchange.memo import Memo
 from gateways.times import SECOND
 
-_TIMESTAMP = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.([0-9]{1,12}))?")
+_TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.([0-9]{1,12}))?")
 
 
 @lru_cache(maxsize=4)
@@ -24,17 +26,22 @@ def iso_time(time: int) -> str:
     return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
 
 
-@lru_cache(maxsize=64)
 def is_time(text: str) -> bool:
-    return parse_time(text) is not None
+    return _PARSED.of(text) is not None
 
 
-@lru_cache(maxsize=64)
 def parse_time(text: str) -> int | None:
+    return _PARSED.of(text)
+
+
+def _parse(text: str) -> int | None:
     match = _TIMESTAMP.fullmatch(text)
     if match is None or (minute := _parse_minute(match[1])) is None:
         return None
     return (minute + int(match[2])) * SECOND + int((match[3] or "")[:9].ljust(9, "0"))
+
+
+_PARSED: Final = Memo(_parse, 64)
 
 
 @lru_cache(maxsize=64)

@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
-from operator import call
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from gateways.fix.dialect import ADMIN_TYPES, Dialect, Field, Layout
 from gateways.fix.message import LENGTH_OF, Message, printable
@@ -57,7 +56,7 @@ def _like(pattern: str, description: str) -> _Format:
     return _Format(re.compile(pattern).fullmatch, description, pattern)
 
 
-_FORMATS = {
+_FORMATS: Final = {
     "string": _Format(bool, "text", "(?s:.+)"),
     "text": _like(
         r"""[^\x00-\x1f\x7f-\xff,;|@<>&'"]+""",
@@ -75,13 +74,29 @@ _FORMATS = {
 }
 
 
-class _Remaining(NamedTuple):
+class _Remaining:
     """What remains to check in a message whose tags are known to be in order."""
 
-    checks: list[_Check]
-    counts: list[tuple[int, int]]
-    """The position of each group's count, and how many entries follow it."""
-    data: list[int]
+    __slots__ = ("checks", "counts", "data", "valid")
+
+    def __init__(
+        self, checks: list[_Check], counts: list[tuple[int, int]], data: list[int]
+    ) -> None:
+        self.checks = checks
+        self.counts = counts
+        """The position of each group's count, and how many entries follow it."""
+        self.data = data
+        self.valid: list[str | None] = [None] * len(checks)
+        """The last value to have passed at each position. Most come again in the next message."""
+
+    def passes(self, values: list[str]) -> bool:
+        valid = self.valid
+        for at, value in enumerate(values):
+            if value != valid[at]:
+                if not self.checks[at](value):
+                    return False
+                valid[at] = value
+        return True
 
 
 class Validator:
@@ -105,11 +120,12 @@ class Validator:
             data = [at for at, tag in enumerate(message.tags) if tag in LENGTH_OF]
             checks = [self._checks[tag] for tag in message.tags]
             remaining = message.shape.studies[key] = _Remaining(checks, walk.counts, data)
-        checks, counts, data = remaining
-        fault = (
-            None if all(map(call, checks, message.values)) else self._value_fault(message, checks)
-        )
-        return fault or (self._length_fault(message, remaining) if counts or data else None)
+        fault = None
+        if not remaining.passes(message.values):
+            fault = self._value_fault(message, remaining.checks)
+        if fault is None and (remaining.counts or remaining.data):
+            return self._length_fault(message, remaining)
+        return fault
 
     def _value_fault(self, message: Message, checks: list[_Check]) -> Fault | None:
         tags, values, label = message.tags, message.values, self._dialect.label

@@ -5,16 +5,20 @@ from collections.abc import Mapping, Sequence, Set
 from msgspec.structs import replace
 
 from exchange import events as e
-from exchange.commands import Bust, Command, Configure, NewOrder, RefusedOrder, SetPhase
-from exchange.sequencer import Sequencer
-from exchange.snapshots import (
-    BookState,
-    OrderState,
-    book_state,
-    order_state,
-    restore,
-    sequencer_state,
+from exchange.commands import (
+    AwayQuote,
+    Bust,
+    Command,
+    Configure,
+    NewOrder,
+    RefusedOrder,
+    RouteAnswer,
+    SetAwayQuotes,
+    SetPhase,
 )
+from exchange.sequencer import Sequencer
+from exchange.snapshots import book_state, market_state, order_state, restore, sequencer_state
+from exchange.states import BookState, MarketState, OrderState
 from exchange.terms import Listing
 from gateways.errors import UserError
 from gateways.fix.blotter import Blotter
@@ -56,9 +60,9 @@ class Day:
         if saved is None:
             self.sequencer = Sequencer(dispatcher.rulebook, listings)
         else:
-            books = store.states("book:", BookState)
-            self.sequencer = restore(saved.sequencer, books, (state for _, state in orders))
-        self.blotter = Blotter(store, (ticket for ticket, _ in orders))
+            markets, books = store.states("market:", MarketState), store.states("book:", BookState)
+            self.sequencer = restore(saved.sequencer, markets, books, [each[1] for each in orders])
+        self.blotter = Blotter(store, [each[0] for each in orders])
         self._reporter = Reporter(self.blotter, dispatcher)
         dispatcher.day, dispatcher.count = number, saved.reports if saved else 0
         self.trade_count = saved.trades if saved else 0
@@ -78,14 +82,17 @@ class Day:
         elif isinstance(command, SetPhase):
             turn.symbols.update(books)
         elif isinstance(command, Configure):
-            turn.symbols.update(books, [each.symbol for each in command.listings])
+            turn.markets.update(books, [each.symbol for each in command.listings])
+            turn.symbols.update(turn.markets)
         elif not isinstance(command, RefusedOrder):
             turn.symbols.add(command.symbol)
+            if isinstance(command, (AwayQuote, SetAwayQuotes, RouteAnswer)):
+                turn.markets.add(command.symbol)
         events = self.sequencer.apply(command)
         turn.add(command, events)
         self._reporter.follow(events, now)
         for event in events:
-            if isinstance(event, (e.Traded, e.AwayFilled)):
+            if type(event) is e.Traded or type(event) is e.AwayFilled:
                 self._add_trade(event, now)
         return events
 
@@ -142,6 +149,7 @@ class Day:
         books = self.sequencer.books.values()
         return Snapshot(
             sequencer_state(self.sequencer),
+            [market_state(book) for book in books],
             [book_state(book) for book in books],
             [order_state(order) for book in books for order in book.orders.values()],
         )

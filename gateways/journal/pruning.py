@@ -7,7 +7,8 @@ is deleted, a little at a time. `replay` then starts from that snapshot.
 
 import sqlite3
 
-from gateways.journal.records import Snapshot, pack, unpack
+from gateways.journal.packing import pack, unpack
+from gateways.journal.records import Snapshot
 
 SNAPSHOTS = 4
 _STRIDE = 256

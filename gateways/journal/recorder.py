@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from exchange import events as e
 from exchange.commands import Command
 from exchange.sequencer import Sequencer
-from exchange.snapshots import book_state, order_state
+from exchange.snapshots import book_state, market_state, order_state
 from gateways.fix.blotter import Blotter
 from gateways.fix.chains import BACKGROUND
 from gateways.fix.session import Session
+from gateways.journal.packing import pack
 from gateways.journal.positions import Positions, stored
-from gateways.journal.records import Step, Trade, pack
+from gateways.journal.records import Step, Trade
 from gateways.journal.rows import Rows
 from gateways.journal.store import Rewind
 
@@ -20,6 +21,8 @@ class Recorder:
         self.steps: list[Step] = []
         self.symbols: set[str] = set()
         """Those whose books have had a command."""
+        self.markets: set[str] = set()
+        """Those whose away quotes or listing may have changed."""
         self.trades: list[Trade] = []
         """New ones, and those that are now busted."""
         self.positions: Positions = {}
@@ -31,17 +34,27 @@ class Recorder:
         self.steps.append(Step(command, events))
         subjects = self._subjects
         for event in events:
-            if isinstance(event, e.MidpointMoved):
-                subjects.add(event.symbol)
-                continue
-            subjects.add(event.order_id)
-            if isinstance(event, e.Accepted):
+            if type(event) is e.Accepted:
+                subjects.add(event.order_id)
                 if event.replaces is not None:
                     subjects.add(event.replaces)
-            elif isinstance(event, e.Traded):
+            elif type(event) is e.Priced or type(event) is e.Cancelled:
+                subjects.add(event.order_id)
+            elif type(event) is e.Traded:
+                subjects.add(event.order_id)
                 subjects.add(event.provider_id)
-            elif isinstance(event, (e.PassedOver, e.Allocated)) and event.contra_id is not None:
-                subjects.add(event.contra_id)
+            else:
+                self._add_rarer(event)
+
+    def _add_rarer(self, event: e.Event) -> None:
+        if isinstance(event, e.MidpointMoved):
+            self._subjects.add(event.symbol)
+            return
+        self._subjects.add(event.order_id)
+        if isinstance(event, e.Routed):
+            self.markets.add(event.symbol)
+        elif isinstance(event, (e.PassedOver, e.Allocated)) and event.contra_id is not None:
+            self._subjects.add(event.contra_id)
 
     def is_expendable(self, blotter: Blotter) -> bool:
         """Whether no client's order had a part in it."""
@@ -82,6 +95,9 @@ class Recorder:
             rows.state[f"position:{owner}:{symbol}"] = pack(stored(position))
         for symbol in self.symbols:
             rows.state[f"book:{symbol}"] = pack(book_state(books[symbol])) if symbol in books else 0
+        for symbol in self.markets:
+            book = books.get(symbol)
+            rows.state[f"market:{symbol}"] = 0 if book is None else pack(market_state(book))
         for session in sessions:
             rows.state[f"session:{session.comp_id}"] = pack(session.state)
             if traffic := session.unsaved:

@@ -1,22 +1,16 @@
-"""What the store holds, and how a record becomes bytes.
+"""What the store holds.
 
 Records are stored by position. A field may be added only at the end, with a default; anything
 else needs a new `FORMAT_VERSION` and a migration.
 """
 
-import zlib
-from typing import Any, TypeVar
-
-import msgspec
 from msgspec import Struct
 
 from exchange.commands import Command
 from exchange.events import Event
 from exchange.orders import Auction, Side
 from exchange.prices import Price
-from exchange.snapshots import BookState, OrderState, SequencerState
-
-T = TypeVar("T")
+from exchange.states import BookState, MarketState, OrderState, SequencerState
 
 
 class Step(Struct, array_like=True, gc=False):
@@ -35,6 +29,7 @@ class DayState(Struct, array_like=True):
 
 class Snapshot(Struct, array_like=True):
     sequencer: SequencerState
+    markets: list[MarketState]
     books: list[BookState]
     orders: list[OrderState]
 
@@ -71,19 +66,3 @@ class Trade(Struct, frozen=True, array_like=True, gc=False):
     provider: str | None
     auction: Auction | None
     busted: bool = False
-
-
-_encode = msgspec.msgpack.Encoder().encode
-
-
-def pack(record: object) -> bytearray:
-    """SQLite checks the structure of its pages but not their content, so each record has a CRC."""
-    data = bytearray(_encode(record))
-    data += zlib.crc32(data).to_bytes(4)
-    return data
-
-
-def unpack(blob: Any, kind: type[T]) -> T:
-    if not isinstance(blob, bytes | bytearray) or zlib.crc32(blob[:-4]).to_bytes(4) != blob[-4:]:
-        raise msgspec.DecodeError("a record fails its checksum")
-    return msgspec.msgpack.decode(blob[:-4], type=kind)

@@ -102,7 +102,7 @@ class Replay:
         """Take up a day whose beginning has been pruned."""
         state = snapshot.sequencer
         rules = state if self._rulebook is None else replace(state, rulebook=self._rulebook.name)
-        self._sequencer = restore(rules, snapshot.books, snapshot.orders)
+        self._sequencer = restore(rules, snapshot.markets, snapshot.books, snapshot.orders)
         self._deals = {deal: deal for book in snapshot.books for deal in book.routes}
         for book in self._sequencer.books.values():
             book.reprice_everything |= rules != state

@@ -13,11 +13,13 @@ from typing import NamedTuple, TypeVar
 
 import msgspec
 
-from exchange.snapshots import OrderState
+from exchange.states import OrderState
 from gateways.fix.chains import Ticket
 from gateways.fix.session import Session, Traffic, forget_numbers
+from gateways.journal.checkpoints import Checkpointer
+from gateways.journal.packing import pack, unpack
 from gateways.journal.pruning import Pruner
-from gateways.journal.records import Snapshot, Step, Trade, pack, unpack
+from gateways.journal.records import Snapshot, Step, Trade
 from gateways.journal.rows import Rows
 from gateways.journal.schema import check_format
 
@@ -30,7 +32,9 @@ _FOLD_AT_COMMANDS = 1_000
 _FOLD_AT_COMMITS = 200
 _TRADES_SEARCHED = 10_000
 _TRAFFIC_SEARCHED = 2_000
-_PAGES_BETWEEN_CHECKPOINTS = 4_000
+_MOST_LOG_PAGES = 8_000
+"""Under a load that the checkpointer never quite catches up with, we finish its work here."""
+_CACHE_KIB = 8_192
 
 
 class Rewind(NamedTuple):
@@ -54,7 +58,8 @@ class Store:
             check_format(db, path)
             db.execute(f"PRAGMA synchronous = {'FULL' if fsync else 'NORMAL'}")
             db.execute(f"PRAGMA fullfsync = {fsync:d}")
-            db.execute(f"PRAGMA wal_autocheckpoint = {_PAGES_BETWEEN_CHECKPOINTS}")
+            db.execute(f"PRAGMA wal_autocheckpoint = {_MOST_LOG_PAGES}")
+            db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             if read_only:  # One view of the day, whatever a server adds or prunes meanwhile.
                 db.execute("BEGIN")
             self._pruner = Pruner(db)
@@ -64,8 +69,11 @@ class Store:
         except BaseException:
             db.close()
             raise
+        self._checkpointer = None if read_only else Checkpointer(uri)
 
     def close(self) -> None:
+        if self._checkpointer is not None:
+            self._checkpointer.stop()
         self._db.close()
 
     def commit(self, rows: Rows, rewinds: Sequence[Rewind], snapshot: Snapshot | None) -> None:

@@ -13,7 +13,7 @@ from exchange.reasons import Reason
 from exchange.rules.pricing import while_resting
 from exchange.rules.rulebooks import RULEBOOKS
 from exchange.sequencer import Sequencer
-from exchange.snapshots import book_state, order_state, restore, sequencer_state
+from exchange.snapshots import book_state, market_state, order_state, restore, sequencer_state
 from exchange.terms import Listing
 from tests.support.auditor import Auditor
 from tests.support.order_flow import SYMBOL, OrderFlow
@@ -73,8 +73,8 @@ def test_a_restored_book_goes_on_as_the_original_does(rulebook, seed):
         assert sequencer.apply(command) == events
         book = sequencer.books[SYMBOL]
         orders = [through_bytes(order_state(order)) for order in book.orders.values()]
-        books = [through_bytes(book_state(book))]
-        sequencer = restore(through_bytes(sequencer_state(sequencer)), books, orders)
+        books = [through_bytes(market_state(book))], [through_bytes(book_state(book))]
+        sequencer = restore(through_bytes(sequencer_state(sequencer)), *books, orders)
 
 
 def test_every_reason_has_a_citation():

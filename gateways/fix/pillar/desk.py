@@ -1,6 +1,7 @@
 """Pillar's order entry: MPIDs, what each market takes, and bulk cancels."""
 
 from functools import lru_cache
+from typing import Final
 
 from exchange.orders import Auction, Side
 from exchange.prices import DOLLAR, Price, format_price, parse_price
@@ -14,15 +15,15 @@ from gateways.fix.message import Message, join, printable, split
 from gateways.fix.orders import UnusableOrderError, symbol_from
 from gateways.fix.session import Session
 
-_ORDER_TAGS = [tag for each in "DG" for tag in load_dialect("pillar").messages[each].body]
-_ECHO = Excerpt([*sorted({*_ORDER_TAGS} - {11, 41, 58, 60, 386}), 386, 336])
-_RESTRICTED = Excerpt(load_dialect("pillar").restricted)
-_SHORT = (Side.SHORT, Side.SHORT_EXEMPT)
-_NOT_IN_TERMS = ((1, ""), (116, ""), (528, ""), (20001, "0"), (20013, "0"))
+_ORDER_TAGS: Final = [tag for each in "DG" for tag in load_dialect("pillar").messages[each].body]
+_ECHO: Final = Excerpt([*sorted({*_ORDER_TAGS} - {11, 41, 58, 60, 386}), 386, 336])
+_RESTRICTED: Final = Excerpt(load_dialect("pillar").restricted)
+_SHORT: Final = (Side.SHORT, Side.SHORT_EXEMPT)
+_NOT_IN_TERMS: Final = ((1, ""), (116, ""), (528, ""), (20001, "0"), (20013, "0"))
 """Each with what its absence means."""
 
 # By the prior close from which each applies: the gateway holds a price in a fixed number of digits.
-_HIGHEST_PRICES = (
+_HIGHEST_PRICES: Final = (
     (100_000 * DOLLAR, parse_price("999999.999")),
     (500 * DOLLAR, parse_price("214748.364")),
     (0, parse_price("2147.48")),
@@ -30,16 +31,16 @@ _HIGHEST_PRICES = (
 
 # What each bulk code cancels, by `Terms.auction`. Code 12 is for directed orders, which we lack.
 _DAY, _OPEN, _CLOSE = None, Auction.OPENING, Auction.CLOSING
-_CANCELS: dict[str, tuple[Auction | None, ...]] = {
+_CANCELS: Final[dict[str, tuple[Auction | None, ...]]] = {
     **dict.fromkeys("1589", (_DAY,)),
     **dict.fromkeys("34", (_DAY, _OPEN)),
     "2": (_DAY, _OPEN, _CLOSE),
     "7": (_OPEN, _CLOSE),
     **dict.fromkeys(("10", "11", "12"), ()),
 }
-_BY_SESSION = ("1", "2", "3")
-_BLOCKS = ("9", "10")
-_UNBLOCKS = "11"
+_BY_SESSION: Final = ("1", "2", "3")
+_BLOCKS: Final = ("9", "10")
+_UNBLOCKS: Final = "11"
 
 
 class PillarDesk(Desk):

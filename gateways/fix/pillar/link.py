@@ -1,7 +1,7 @@
 """Pillar's session protocol, where it differs from the standard one."""
 
 import re
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from gateways.fix.dialect import ADMIN_TYPES
 from gateways.fix.link import Link, State
@@ -10,9 +10,9 @@ from gateways.fix.orders import SELF_TRADE, SELF_TRADE_CODES
 from gateways.fix.session_state import Options
 from gateways.fix.validation import Fault, RejectReason
 
-MAX_TEXT = 100
+MAX_TEXT: Final = 100
 
-_RESTRICTED = str.maketrans(",;'\"", " .  ", "|@<>&")
+_RESTRICTED: Final = str.maketrans(",;'\"", " .  ", "|@<>&")
 
 
 def session_text(text: str) -> str:

@@ -1,6 +1,6 @@
 """ExecutionReport and OrderCancelReject as Pillar spells them."""
 
-from functools import lru_cache
+from typing import Final
 
 from exchange import events as e
 from exchange.orders import DMM, OrderType, Priority, Side
@@ -14,10 +14,10 @@ from gateways.fix.reports import Fill, Kind, Liquidity, Report
 from gateways.fix.timestamps import format_time
 
 # A DealID packs the trade's number with a market id and a system id. These two are unverified.
-_MARKET_IDS = {"XNYS": 1, "XCIS": 10}
-_SYSTEM_ID = 1
+_MARKET_IDS: Final = {"XNYS": 1, "XCIS": 10}
+_SYSTEM_ID: Final = 1
 
-_EXEC_TYPES = {
+_EXEC_TYPES: Final = {
     Kind.ACCEPTED: "0",
     Kind.REPLENISHED: "0",
     Kind.REPRICED: "0",
@@ -25,7 +25,7 @@ _EXEC_TYPES = {
     Kind.REPLACED: "5",
     Kind.DECREMENTED: "C",
 }
-_ACKS = {
+_ACKS: Final = {
     Kind.ACCEPTED: "",
     Kind.REPLACED: "",
     Kind.REPLENISHED: "20007=2\x01",
@@ -47,7 +47,6 @@ def best_price_indicator(event: e.Accepted) -> str:
     return "4" if display == away else "1"
 
 
-@lru_cache(maxsize=1)
 def _times(now: int) -> str:
     exact = format_time(now, 9)
     return f"60={format_time(now)}\x0120009={exact}\x0120010={exact}\x01"
@@ -78,6 +77,7 @@ class PillarReports:
     def __init__(self, mic: str, settings: PillarSettings) -> None:
         self._mic = mic
         self._deal_suffix = _MARKET_IDS[mic] << 16 | _SYSTEM_ID << 8
+        self._stamped, self._stamp = -1, ""
         self._fields = load_dialect("pillar").fields
         self._overrides = settings.reason_codes
         self._liquidity = codes.LIQUIDITY | settings.liquidity_codes
@@ -85,7 +85,9 @@ class PillarReports:
     def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
         kind, ticket, request = report.kind, report.ticket, report.request
         ids = f"37={ticket.alias or ticket.order_id}\x0111={(request or ticket).cl_ord_id}\x01"
-        end, echo = _times(now), ticket.echo
+        if now != self._stamped:
+            self._stamped, self._stamp = now, _times(now)
+        end, echo = self._stamp, ticket.echo
         if report.reason in codes.CODES and kind is not Kind.REPRICED:
             end = f"58={self._text(report)}\x01{end}"
         if request is not None:
