@@ -93,7 +93,7 @@ def inject(venue: Venue, session: Session, fault: InjectedFault) -> str | None:
             return _bust(venue, session, fault.trade_id)
         case K.ENGINE_FAULT:
             mishaps.engine_down_until = venue.now + duration
-            _cancel_all(venue, session, Reason.ENGINE_FAULT)
+            venue.cancel_all(session.comp_id, Reason.ENGINE_FAULT)
         case K.BACKUP_LOGON | K.SESSION_RESTART | K.ROLLBACK | K.DISASTER_RECOVERY:
             _fail_over(venue, session, fault.kind)
         case _ if session.link is None:
@@ -130,17 +130,15 @@ _ON_THE_LINK: dict[FaultKind, Callable[[Venue, Link], str | None]] = {
 def _cancel(venue: Venue, session: Session, cl_ord_id: str | None) -> str | None:
     chosen = [
         ticket
-        for ticket in venue.day.blotter.tickets.values()
-        if ticket.session == session.comp_id and cl_ord_id in (None, ticket.cl_ord_id)
+        for ticket in venue.day.blotter.open_tickets(session.comp_id)
+        if cl_ord_id in (None, ticket.cl_ord_id)
     ]
     if not chosen:
         return f"{session.comp_id} has no such open order"
-    venue.cancel_all(lambda ticket, _: ticket is chosen[-1], Reason.CANCELLED_BY_EXCHANGE)
+    venue.cancel_all(
+        session.comp_id, Reason.CANCELLED_BY_EXCHANGE, lambda ticket, _: ticket is chosen[-1]
+    )
     return None
-
-
-def _cancel_all(venue: Venue, session: Session, reason: Reason) -> None:
-    venue.cancel_all(lambda ticket, _: ticket.session == session.comp_id, reason)
 
 
 def _bust(venue: Venue, session: Session, trade_id: int | None) -> str | None:
@@ -160,6 +158,6 @@ def _fail_over(venue: Venue, session: Session, kind: FaultKind) -> None:
     if link is not None:
         (link.close if kind is K.BACKUP_LOGON else link.drop)()
     if kind is not K.BACKUP_LOGON:
-        _cancel_all(venue, session, Reason.CANCELLED_BY_EXCHANGE)
+        venue.cancel_all(session.comp_id, Reason.CANCELLED_BY_EXCHANGE)
     if kind in (K.ROLLBACK, K.DISASTER_RECOVERY):
         session.reset()  # The cancel reports go with the old numbering, and are never sent.

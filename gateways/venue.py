@@ -135,13 +135,17 @@ class Venue:
 
     def cancel_all(
         self,
-        is_chosen: Callable[[Ticket, Terms], bool],
+        session: str | None,
         reason: Reason,
+        is_chosen: Callable[[Ticket, Terms], bool] = lambda *_: True,
         request: Ticket | None = None,
     ) -> None:
-        """IOC orders are spared: they end by themselves as soon as their routes are answered."""
+        """One session's orders, or all sessions'.
+
+        IOC orders are spared: they end by themselves as soon as their routes are answered.
+        """
         by_symbol: dict[str, list[int]] = defaultdict(list)
-        for ticket in self.day.blotter.tickets.values():
+        for ticket in self.day.blotter.open_tickets(session):
             terms = ticket.terms
             if ticket.leaves and terms is not None and not terms.ioc and is_chosen(ticket, terms):
                 by_symbol[terms.symbol].append(ticket.order_id)
@@ -172,13 +176,12 @@ class Venue:
                 callback()
 
     def _on_disconnect(self, session: Session) -> None:
-        level = session.options.cancel_on_disconnect
-
-        def is_chosen(ticket: Ticket, terms: Terms) -> bool:
-            return ticket.session == session.comp_id and (level == 2 or terms.auction is None)
-
-        if level:
-            self.cancel_all(is_chosen, Reason.CANCEL_ON_DISCONNECT)
+        if level := session.options.cancel_on_disconnect:
+            self.cancel_all(
+                session.comp_id,
+                Reason.CANCEL_ON_DISCONNECT,
+                lambda _, terms: level == 2 or terms.auction is None,
+            )
 
     def _open_day(self, number: int) -> None:
         self._day_number = number
@@ -190,7 +193,7 @@ class Venue:
             store.close()
             raise
         # The feed starts from its beginning, and its traders with it.
-        self.cancel_all(lambda ticket, _: ticket.session == BACKGROUND, Reason.REQUESTED)
+        self.cancel_all(BACKGROUND, Reason.REQUESTED)
         self.submit(Configure(self.rulebook.name, self.listings))
         for book in () if self.routing.manual else self.day.sequencer.books.values():
             for deal_id, route in book.routes.items():

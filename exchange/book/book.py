@@ -128,8 +128,12 @@ class Book:
     def post(self, place: Place, reason: Reason, in_group: bool = False) -> None:
         """Give a priced place the latest working time of its step, and put it on the book."""
         place.set_time(place.step, self.next_ticket())
-        place.order.places.append(place)
-        place.order.side.add(place, in_group)
+        order = place.order
+        if order.places:
+            order.places.append(place)
+        else:  # Most have only one, and `append` would make room for four.
+            order.places = [place]
+        order.side.add(place, in_group)
         self.announce(place, reason)
 
     def announce(self, place: Place, reason: Reason) -> None:

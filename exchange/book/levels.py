@@ -1,7 +1,6 @@
 """Places in rank order: by working price, priority category and working time (Rule 7.36)."""
 
 from bisect import bisect_left, insort
-from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from heapq import merge
 from operator import attrgetter
@@ -9,6 +8,7 @@ from typing import Final
 
 from exchange.book.midpoint import MidpointGroup
 from exchange.book.order import Place
+from exchange.book.queue import Queue
 from exchange.orders import Priority
 from exchange.prices import UNBOUNDED, Price
 
@@ -28,7 +28,7 @@ class Levels:
     __slots__ = ("_keys", "_queues", "group", "waiting")
 
     def __init__(self) -> None:
-        self._queues: dict[Key, OrderedDict[Place, None]] = {}
+        self._queues: dict[Key, Queue] = {}
         self._keys: list[Key] = []
         self.group = MidpointGroup()
         self.waiting: dict[Place, None] = {}
@@ -47,7 +47,7 @@ class Levels:
         if group.size and group.working is not None:
             group_key = key_of(group.working, Priority.NON_DISPLAYED)
         for key in reversed(self._keys):
-            queue: Iterable[Place] = self._queues[key]
+            queue: Iterable[Place] = self._queues[key].places()
             if group_key is not None and key <= group_key:
                 if key == group_key:
                     queue = merge(queue, group, key=_TIME)
@@ -73,7 +73,7 @@ class Levels:
             if key[0] <= price:
                 break
             if key[1] == -priority:
-                found += self._queues[key]
+                found += self._queues[key].places()
         return found
 
     def append(self, place: Place) -> None:
@@ -84,9 +84,9 @@ class Levels:
         key = key_of(working, place.priority)
         queue = self._queues.get(key)
         if queue is None:
-            queue = self._queues[key] = OrderedDict()
+            queue = self._queues[key] = Queue()
             insort(self._keys, key)
-        queue[place] = None
+        queue.append(place)
 
     def remove(self, place: Place) -> bool:
         """Take a place out, and say whether that emptied its queue."""
@@ -99,8 +99,8 @@ class Levels:
             return False
         key = key_of(working, place.priority)
         queue = self._queues[key]
-        del queue[place]
-        if queue:
+        queue.remove(place)
+        if queue.first is not None:
             return False
         del self._queues[key]
         del self._keys[bisect_left(self._keys, key)]
@@ -110,5 +110,6 @@ class Levels:
         """Restore time order after appending a place that kept an earlier working time."""
         if place.working is not None:
             queue = self._queues[key_of(place.working, place.priority)]
-            for each in sorted(queue, key=_TIME):
-                queue.move_to_end(each)
+            for each in sorted(queue.places(), key=_TIME):
+                queue.remove(each)
+                queue.append(each)

@@ -111,6 +111,8 @@ class Place:
         "_step",
         "_woke_from",
         "_working",
+        "ahead",
+        "behind",
         "display",
         "group",
         "order",
@@ -131,6 +133,8 @@ class Place:
         self._step = step
         self.ticket = 0
         self._woke_from: int | None = None
+        self.ahead: Place | None = None
+        self.behind: Place | None = None
         self.group: MidpointGroup | None = None
         self.setter_since: int | None = None
         """If it has setter priority, the book's count of halts then: the next one ends it."""

@@ -40,7 +40,7 @@ class Market:
         with venue.turn():
             inject(venue, self._session, InjectedFault(kind=FaultKind.CLEAR))
             inject(venue, self._session, InjectedFault(kind=FaultKind.PATIENCE, seconds=_PATIENCE))
-            venue.cancel_all(lambda *_: True, Reason.CANCELLED_BY_EXCHANGE)
+            venue.cancel_all(None, Reason.CANCELLED_BY_EXCHANGE)
             venue.day.blocked.clear()
             venue.submit(SetHalt(self.symbol, False))
             venue.submit(SetPhase(Phase.CORE))

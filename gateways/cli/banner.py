@@ -15,7 +15,8 @@ _SHOWN = 12
 
 def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> str:
     settings, day = server.settings, server.venue.day
-    open_orders = sum(ticket.session != BACKGROUND for ticket in day.blotter.tickets.values())
+    open_orders = sum(len(book.orders) for book in day.sequencer.books.values())
+    open_orders -= len(day.blotter.open_tickets(BACKGROUND))
     state = "new" if day.is_new else f"resumed with {open_orders} open orders"
     symbols = [
         f"{each.name} {format_price(each.prior_close)}" if each.prior_close else each.name

@@ -36,7 +36,7 @@ async def open_routes(control: Context) -> list[OpenRoute]:
         OpenRoute(
             deal_id=deal_id,
             symbol=book.symbol,
-            cl_ord_id=day.blotter.tickets[route.order_id].cl_ord_id,
+            cl_ord_id=day.blotter.of(route.order_id).cl_ord_id,
             **route._asdict(),
         )
         for book in day.sequencer.books.values()

@@ -175,12 +175,12 @@ def markets_of(book: Book) -> dict[str, MarketQuote]:
 
 
 def _entries(control: Control, book: Book, side: BookSide) -> list[BookEntry]:
-    tickets = control.venue.day.blotter.tickets
+    blotter = control.venue.day.blotter
     return [
         BookEntry(
             order_id=entry.order_id,
-            cl_ord_id=tickets[entry.order_id].cl_ord_id,
-            session=tickets[entry.order_id].session,
+            cl_ord_id=blotter.of(entry.order_id).cl_ord_id,
+            session=blotter.of(entry.order_id).session,
             part=entry.part,
             quantity=entry.quantity,
             open_quantity=entry.open_quantity,

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from gateways.fix.chains import Ticket
 from gateways.fix.statuses import Status
 
+MAX_TICKETS: Final = 120_000
 _SAVED_NAMES: Final = 40_000
 
 
@@ -15,6 +16,8 @@ class Archive(Protocol):
     def ticket(self, order_id: int) -> Ticket | None: ...
 
     def order_id(self, name: str) -> int | None: ...
+
+    def open_order_ids(self, session: str | None) -> list[int]: ...
 
     def last_name(self, prefix: str) -> str: ...
 
@@ -25,11 +28,12 @@ def _name(session: str, cl_ord_id: str, scope: str) -> str:
 
 
 class Blotter:
-    """Open orders are in memory. Finished ones are there only until the next commit."""
+    """The latest open orders' tickets are in memory. Any other is read back when it is needed."""
 
     def __init__(self, archive: Archive, open_tickets: Iterable[Ticket]) -> None:
         self._archive = archive
-        self.tickets = {ticket.order_id: ticket for ticket in open_tickets}
+        self._tickets = {ticket.order_id: ticket for ticket in open_tickets}
+        self._has_all = True
         self._changed: dict[int, Ticket] = {}
         self._names: dict[str, int] = {}
         self._saved_names: dict[str, int] = {}
@@ -38,11 +42,24 @@ class Blotter:
         """Most clients count upward, and a name beyond their last needs no search."""
 
     def add(self, ticket: Ticket) -> None:
-        self.tickets[ticket.order_id] = self._changed[ticket.order_id] = ticket
+        self._tickets[ticket.order_id] = self._changed[ticket.order_id] = ticket
 
     def change(self, order_id: int) -> Ticket:
-        ticket = self._changed[order_id] = self.tickets[order_id]
+        ticket = self._changed[order_id] = self.of(order_id)
         return ticket
+
+    def of(self, order_id: int) -> Ticket:
+        """The ticket of an order that is known to exist."""
+        ticket = self.get(order_id)
+        assert ticket is not None
+        return ticket
+
+    def open_tickets(self, session: str | None = None) -> list[Ticket]:
+        """Oldest first, of one session or of all."""
+        ids = {each.order_id for each in self._tickets.values() if session in (None, each.session)}
+        if not self._has_all:
+            ids.update(self._archive.open_order_ids(session))
+        return [ticket for ticket in map(self.of, sorted(ids)) if ticket.is_open]
 
     def name(self, ticket: Ticket, cl_ord_id: str) -> None:
         """From now on, this ClOrdID finds the order."""
@@ -64,7 +81,12 @@ class Blotter:
         return new
 
     def get(self, order_id: int) -> Ticket | None:
-        return self.tickets.get(order_id) or self._archive.ticket(order_id)
+        ticket = self._tickets.get(order_id)
+        if ticket is None:
+            ticket = self._archive.ticket(order_id)
+            if ticket is not None and ticket.is_open:
+                self._tickets[order_id] = ticket
+        return ticket
 
     def find(self, session: str, cl_ord_id: str, scope: str) -> Ticket | None:
         """The order, as it is now, whose chain has ever had this ClOrdID."""
@@ -82,7 +104,7 @@ class Blotter:
         return ticket
 
     def take_changes(self) -> tuple[list[Ticket], dict[str, int]]:
-        """Hand over the tickets and names to commit, and let go of the finished orders."""
+        """Hand over the tickets and names to commit, and let go of finished and old orders."""
         changed, names = list(self._changed.values()), self._names
         self._changed, self._names = {}, {}
         if len(self._saved_names) > _SAVED_NAMES:
@@ -90,7 +112,10 @@ class Blotter:
         self._saved_names.update(names)
         for ticket in changed:
             if not ticket.leaves and ticket.request is None:
-                del self.tickets[ticket.order_id]
+                del self._tickets[ticket.order_id]
+        if len(self._tickets) > MAX_TICKETS:
+            self._has_all = False
+            self._tickets = dict(list(self._tickets.items())[-MAX_TICKETS * 3 // 4 :])
         return changed, names
 
     def _last_name(self, session: str) -> str:

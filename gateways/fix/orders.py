@@ -146,9 +146,9 @@ def _terms(order: tuple[_Instructions, str, str | None, str | None]) -> Terms:
     template = _TEMPLATES.of(instructions)
     if quantity is None:
         raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
-    return replace(
-        template, symbol=symbol, quantity=_quantity(38, quantity), limit=_price(44, limit)
-    )
+    # Like orders share these objects, which is much of a deep book's memory.
+    shares, symbol = _QUANTITIES.of(quantity), _SYMBOLS.of(symbol)
+    return replace(template, symbol=symbol, quantity=shares, limit=_price(44, limit))
 
 
 def _template(key: _Instructions) -> Terms:
@@ -213,6 +213,8 @@ def _template(key: _Instructions) -> Terms:
 
 
 _TERMS: Final = Memo(_terms, SHARED)
+_QUANTITIES: Final = Memo[str, object](lambda text: _quantity(38, text), SHARED)
+_SYMBOLS: Final = Memo[str, str](str, SHARED)
 _TEMPLATES: Final = Memo(_template, 1024)
 
 

@@ -36,9 +36,9 @@ class Reporter:
         }
         self._is_copied = any(each.settings.role == "drop-copy" for each in self._sessions.values())
         self._now = 0
-        self._following: dict[tuple[str, bool], dict[int, Ticket]] = defaultdict(dict)
+        self._following: dict[tuple[str, bool], dict[int, None]] = defaultdict(dict)
         """Orders at the midpoint whose sessions hear of reprices, by symbol and side."""
-        for ticket in blotter.tickets.values():
+        for ticket in blotter.open_tickets():
             self._follow(ticket, ticket.at_midpoint)
 
     def follow(self, events: list[e.Event], now: int) -> None:
@@ -225,7 +225,7 @@ class Reporter:
         if ticket.terms is not None and ticket.session in self._hear_reprices:
             following = self._following[ticket.terms.symbol, ticket.terms.side is Side.BUY]
             if at_midpoint:
-                following[ticket.order_id] = ticket
+                following[ticket.order_id] = None
             else:
                 following.pop(ticket.order_id, None)
 

@@ -155,13 +155,13 @@ class Day:
         )
 
     def _add_trade(self, event: e.Traded | e.AwayFilled, now: int) -> None:
-        taker = self.blotter.tickets[event.order_id]
+        taker = self.blotter.of(event.order_id)
         assert taker.terms is not None
         if isinstance(event, e.AwayFilled):
             market, provider, auction = event.market, None, None
         else:
             market, auction = self.sequencer.rulebook.mic, event.auction
-            provider = self.blotter.tickets[event.provider_id]
+            provider = self.blotter.of(event.provider_id)
             if taker.session != provider.session:
                 taker.expendable = provider.expendable = False  # A bust will need both.
         self.trade_count += 1

@@ -59,7 +59,7 @@ class Recorder:
     def is_expendable(self, blotter: Blotter) -> bool:
         """Whether no client's order had a part in it."""
         for subject in self._subjects:
-            if not (isinstance(subject, str) or blotter.tickets[subject].expendable):
+            if not (isinstance(subject, str) or blotter.of(subject).expendable):
                 return False
         return True
 
@@ -81,13 +81,12 @@ class Recorder:
         orders = rows.orders
         for ticket in tickets:
             order_id, terms = ticket.order_id, ticket.terms
-            is_background = 1 if ticket.session == BACKGROUND else 0
             if terms is not None and (ticket.leaves or ticket.request is not None):
                 state = pack(order_state(books[terms.symbol].orders[order_id]))
-                orders[order_id] = (order_id, is_background, 0, pack(ticket), state)
+                orders[order_id] = (order_id, ticket.session, 0, pack(ticket), state)
             else:
                 since = batch if ticket.expendable else 0
-                orders[order_id] = (order_id, is_background, since, pack(ticket), 0)
+                orders[order_id] = (order_id, ticket.session, since, pack(ticket), 0)
 
         for name, value in self.state.items():
             rows.state[name] = pack(value)

@@ -14,7 +14,7 @@ class Rows(Struct, array_like=True):
     """Each row is in its table's order of columns. It is stored too, so add only at the end."""
 
     state: dict[str, Blob | Null] = {}
-    orders: dict[int, tuple[int, int, int, Blob, Blob | Null]] = {}
+    orders: dict[int, tuple[int, str, int, Blob, Blob | Null]] = {}
     names: dict[str, int] = {}
     batches: list[tuple[int, int, Blob | Null, Blob]] = []
     history: list[tuple[int | str, int]] = []

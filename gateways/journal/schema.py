@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from gateways.errors import UserError
+from gateways.fix.chains import BACKGROUND
 
 FORMAT_VERSION = 2
 """No release wrote format 1."""
@@ -21,11 +22,11 @@ CREATE TABLE recent (id INTEGER PRIMARY KEY, rows BLOB NOT NULL);
 -- the open orders, so it takes no longer for the orders that have finished.
 CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
 CREATE TABLE orders (
-    id INTEGER PRIMARY KEY, is_background INTEGER NOT NULL, expendable INTEGER,
+    id INTEGER PRIMARY KEY, session TEXT NOT NULL, expendable INTEGER,
     ticket BLOB NOT NULL, open BLOB
 );
-CREATE INDEX clients_orders ON orders (id) WHERE NOT is_background;
-CREATE INDEX open_orders ON orders (id) WHERE open IS NOT NULL;
+CREATE INDEX clients_orders ON orders (id) WHERE session != '{BACKGROUND}';
+CREATE INDEX open_orders ON orders (session) WHERE open IS NOT NULL;
 CREATE TABLE names (name TEXT PRIMARY KEY, order_id INTEGER NOT NULL) WITHOUT ROWID;
 
 -- Every command with its events, a row a commit, keyed by the number of its first command.

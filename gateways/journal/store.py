@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 import msgspec
 
 from exchange.states import OrderState
-from gateways.fix.chains import Ticket
+from gateways.fix.chains import BACKGROUND, Ticket
 from gateways.fix.session import Session, Traffic, forget_numbers
 from gateways.journal.checkpoints import Checkpointer
 from gateways.journal.packing import pack, unpack
@@ -172,6 +172,11 @@ class Store:
         found = [(unpack(ticket, Ticket), unpack(state, OrderState)) for _, ticket, state in rows]
         return sorted(found, key=lambda pair: pair[1].id)
 
+    def open_order_ids(self, session: str | None) -> list[int]:
+        query = "SELECT id FROM orders INDEXED BY open_orders WHERE open IS NOT NULL"
+        where = ("", ()) if session is None else (" AND session = ?", (session,))
+        return [row[0] for row in self._folded().execute(query + where[0], where[1])]
+
     def ticket(self, order_id: int) -> Ticket | None:
         if (recent := self._recent.orders.get(order_id)) is not None:
             return unpack(recent[3], Ticket)
@@ -180,7 +185,9 @@ class Store:
 
     def latest_orders(self, limit: int) -> list[Ticket]:
         """Newest first, without the background traders'."""
-        query = "SELECT ticket FROM orders WHERE NOT is_background ORDER BY id DESC LIMIT ?"
+        query = (
+            f"SELECT ticket FROM orders WHERE session != '{BACKGROUND}' ORDER BY id DESC LIMIT ?"
+        )
         return [unpack(ticket, Ticket) for (ticket,) in self._folded().execute(query, (limit,))]
 
     def order_id(self, name: str) -> int | None:

@@ -68,7 +68,10 @@ async def test_a_restart_on_a_later_date_starts_a_new_day(tmp_path, restart, day
         terms = parse_order(["buy", "100", "IBM", "@", "10"])
         clock.venue.enter(Ticket(0, "C", "A", "", "", "C"), NewOrder(terms))
     with closing(WallClock(tmp_path, f"2026-07-{restart}")) as clock:
-        assert (clock.venue.day.number, len(clock.venue.day.blotter.tickets)) == (day, orders)
+        assert (clock.venue.day.number, len(clock.venue.day.blotter.open_tickets())) == (
+            day,
+            orders,
+        )
 
 
 def test_the_wall_clock_runs_in_a_server_and_cannot_be_set(start):

@@ -132,7 +132,7 @@ class Target:
             assert len(connection._framer._buffer) <= MAX_BODY_LENGTH + 64 + len(piece)
         connection.connection_lost(None)
         assert not venue.stopped, venue.failure.result()
-        assert not venue.day.blotter.tickets
+        assert not venue.day.blotter.open_tickets()
         assert not venue.writers
         assert not venue.before_commit
 

@@ -1,7 +1,7 @@
 """One book as a price ladder: a row a price, with each order where it works and where it shows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice
 
 from exchange.book.book import Book
@@ -9,7 +9,8 @@ from exchange.book.order import Place
 from exchange.book.side import BookSide
 from exchange.prices import MAX_PRICE, UNBOUNDED, Price, below, unsigned
 from gateways.control.page import View, shown
-from gateways.fix.chains import BACKGROUND, Ticket
+from gateways.fix.blotter import Blotter
+from gateways.fix.chains import BACKGROUND
 
 MAX_PLACES = 300
 MAX_LEVELS = 30
@@ -20,8 +21,8 @@ _TICKS_FILLED_IN = 8
 
 
 class _Side:
-    def __init__(self, side: BookSide, tickets: Mapping[int, Ticket]) -> None:
-        self._side, self._tickets = side, tickets
+    def __init__(self, side: BookSide, blotter: Blotter) -> None:
+        self._side, self._blotter = side, blotter
         self.places: dict[Price, list[Place]] = defaultdict(list)
         """By unsigned price. An order that has slid is at both of its prices."""
         self.cut_at: Price | None = None
@@ -63,10 +64,10 @@ class _Side:
         return {"waiting": len(levels.waiting) + at_midpoint, "cut_at": shown(self.cut_at)}
 
     def _is_background(self, place: Place) -> bool:
-        return self._tickets[place.order.id].session == BACKGROUND
+        return self._blotter.of(place.order.id).session == BACKGROUND
 
     def _order(self, place: Place) -> View:
-        ticket = self._tickets[place.order.id]
+        ticket = self._blotter.of(place.order.id)
         return {
             "id": ticket.order_id,
             "name": ticket.name,
@@ -80,8 +81,8 @@ class _Side:
         }
 
 
-def ladder(book: Book, tickets: Mapping[int, Ticket]) -> View:
-    buys, sells = _Side(book.buys, tickets), _Side(book.sells, tickets)
+def ladder(book: Book, blotter: Blotter) -> View:
+    buys, sells = _Side(book.buys, blotter), _Side(book.sells, blotter)
     quotes = book.quotes
     touch = [price for price in (quotes.pbb, quotes.pbo) if price]
     centre = quotes.midpoint or next(

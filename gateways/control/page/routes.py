@@ -80,7 +80,7 @@ def page_routes(control: Control, is_certifying: bool) -> APIRouter:
             "symbol_count": len(listed),
             "symbols": [_watched(books[name]) for name in found],
             "symbol": _symbol(control, book) | {"auction": auctions.of(book)},
-            "ladder": ladder(book, day.blotter.tickets),
+            "ladder": ladder(book, day.blotter),
             "trades": tables.trades(control, book),
         }
         if table == "orders":

@@ -23,11 +23,11 @@ _NOT_IN_TERMS: Final = ((1, ""), (116, ""), (528, ""), (20001, "0"), (20013, "0"
 """Each with what its absence means."""
 
 # By the prior close from which each applies: the gateway holds a price in a fixed number of digits.
-_HIGHEST_PRICES: Final = (
+_HIGHEST_PRICES: Final = [
     (100_000 * DOLLAR, parse_price("999999.999")),
     (500 * DOLLAR, parse_price("214748.364")),
     (0, parse_price("2147.48")),
-)
+]
 
 # What each bulk code cancels, by `Terms.auction`. Code 12 is for directed orders, which we lack.
 _DAY, _OPEN, _CLOSE = None, Auction.OPENING, Auction.CLOSING
@@ -113,20 +113,20 @@ class PillarDesk(Desk):
         if code in _BLOCKS or code == _UNBLOCKS:
             venue.day.block(asked.mpid, code in _BLOCKS)
 
+        by_session = code in _BY_SESSION
+
         def is_chosen(ticket: Ticket, terms: Terms) -> bool:
             return (
-                (
-                    ticket.session == asked.session
-                    if code in _BY_SESSION
-                    else ticket.mpid == asked.mpid
-                )
+                (by_session or ticket.mpid == asked.mpid)
                 and terms.auction in _CANCELS[code]
                 and 50 not in fields  # That narrows it to Q orders, and we take none.
                 and (55 not in fields or terms.symbol == symbol_from(fields))
                 and (54 not in fields or (terms.side is Side.BUY) == (fields[54] == "1"))
             )
 
-        venue.cancel_all(is_chosen, Reason.BULK_CANCEL, asked)
+        venue.cancel_all(
+            asked.session if by_session else None, Reason.BULK_CANCEL, is_chosen, asked
+        )
 
     def _check_bulk(self, message: Message) -> None:
         fields = message.fields

@@ -61,12 +61,12 @@ def _exec_type(report: Report) -> str:
 def _details(report: Report) -> str:
     """Of a report that is not about a fill."""
     event, ticket = report.event, report.ticket
-    if isinstance(event, e.Decremented):
+    if type(event) is e.Decremented:
         return f"31={format_price(event.price)}\x0132={event.quantity}\x01"
     if report.kind not in _ACKS or report.reason is Reason.MODIFIED:
         return "31=0\x0132=0\x01"
     working, display, indicator = ticket.working, ticket.display, ticket.best_price
-    if indicator != "0" and not isinstance(event, e.Accepted):
+    if indicator != "0" and type(event) is not e.Accepted:
         indicator = "1"
     price = f"20004={format_price(working)}\x01" if working else ""
     differs = "0" if display is None or display == working else "1"
@@ -112,7 +112,7 @@ class PillarReports:
 
     def _fill(self, report: Report, fill: Fill) -> str:
         ticket, event, liquidity = report.ticket, report.event, ""
-        if not isinstance(event, e.Busted):
+        if type(event) is not e.Busted:
             liquidity = f"9730={self._liquidity_indicator(ticket, fill, event)}\x01"
         return (
             f"30={self._mic}\x0131={format_price(fill.price)}\x0132={fill.quantity}\x01"
