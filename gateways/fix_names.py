@@ -6,8 +6,9 @@ from functools import cache
 from msgspec import Struct
 
 from gateways.fix.dialect import Dialect, load_dialect
-from gateways.fix.message import Message, printable
+from gateways.fix.message import Message
 from gateways.fix.validation import RejectReason
+from gateways.textfiles import printable
 
 _LONGEST_VALUE = 300
 

@@ -66,6 +66,12 @@ def for_terminal(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in text)
 
 
+def printable(text: str, limit: int = 64) -> str:
+    """A peer's text, made safe for a FIX field, a log or a terminal."""
+    shown = text[:limit].encode("unicode_escape").decode("ascii")
+    return shown + "..." if len(text) > limit else shown
+
+
 def read_lines(path: Path, unpack: Unpack | None = None) -> Iterator[str]:
     """Stream a file's lines without their ends. Each has at most MAX_LINE_LENGTH characters."""
     with (

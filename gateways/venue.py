@@ -7,8 +7,7 @@ only then written to clients.
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence, Set
 
 import structlog
 
@@ -89,25 +88,20 @@ class Venue:
         if hasattr(self, "day"):
             self.day.store.close()
 
-    @contextmanager
-    def turn(self) -> Iterator[int]:
-        """Yield the time; then commit and write. Once stopped, a turn saves and sends nothing."""
-        with self.guard():
-            self.now = time.time_ns()
-            yield self.now
-            self._commit()
-            self.turns += 1
-            self.busy += max(0, time.time_ns() - self.now)
+    def turn(self) -> "Turn":
+        """Gives the time; then commits and writes. Once stopped, it saves and sends nothing."""
+        return Turn(self)
 
-    @contextmanager
-    def guard(self) -> Iterator[None]:
+    def end_turn(self) -> None:
+        self._commit()
+        self.turns += 1
+        self.busy += max(0, time.time_ns() - self.now)
+
+    def fail(self, error: Exception) -> None:
         """Stop at any failure, since memory may then be half changed. The store never is."""
-        try:
-            yield
-        except Exception as error:
-            if not self.stopped:
-                self.stopped = True
-                self.failure.set_result(self._explain(error))
+        if not self.stopped:
+            self.stopped = True
+            self.failure.set_result(self._explain(error))
 
     def submit(self, command: Command) -> None:
         """Apply a command, within a turn, and any answers that away markets give at once."""
@@ -235,3 +229,25 @@ class Venue:
             f"stopped by an internal error ({type(error).__name__}), which is a bug: "
             "a restart has everything that clients were told"
         )
+
+
+class Turn:
+    """A class, since `contextmanager` would add a tenth to an order's time in the venue."""
+
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
+    def __enter__(self) -> int:
+        self._venue.now = time.time_ns()
+        return self._venue.now
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool | None:
+        try:
+            if error is None:
+                self._venue.end_turn()
+        except Exception as failure:
+            error = failure
+        if isinstance(error, Exception):
+            self._venue.fail(error)
+            return True
+        return None

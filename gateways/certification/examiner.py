@@ -10,10 +10,11 @@ from gateways.certification.results import CheckFailedError, Instruction, Measur
 from gateways.certification.tagging import check_terms, wanted_order
 from gateways.certification.tap import Heard, Tap
 from gateways.fix.link import State
-from gateways.fix.message import Message, printable
+from gateways.fix.message import Message
 from gateways.fix.orders import SIDES, symbol_from
 from gateways.fix.session import Session
 from gateways.fix_names import type_name
+from gateways.textfiles import printable
 from gateways.venue import Venue
 
 REFLEX_SECONDS = 5

@@ -5,10 +5,12 @@ from msgspec.structs import replace
 from exchange.orders import OrderType
 from exchange.terms import Terms
 from gateways.certification.results import CheckFailedError, WantedOrder
-from gateways.fix.message import Message, printable
-from gateways.fix.orders import UnusableOrderError, fields_for, terms_from
+from gateways.fix.message import Message
+from gateways.fix.order_fields import fields_for
+from gateways.fix.orders import UnusableOrderError, terms_from
 from gateways.fix.session import Session
 from gateways.order_words import modifier_words
+from gateways.textfiles import printable
 
 
 def wanted_order(terms: Terms, quantity_is_given: bool = True) -> WantedOrder:

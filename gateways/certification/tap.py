@@ -12,8 +12,8 @@ from gateways.certification.results import Line, WireField
 from gateways.fix.dialect import Dialect
 from gateways.fix.message import Message
 from gateways.fix.session import RECEIVED, Session
-from gateways.fix.timestamps import iso_time
 from gateways.fix_names import named_fields, type_name
+from gateways.times import iso_time
 
 MAX_MESSAGES = 100_000
 """In one check. A client that sends more is not heard."""

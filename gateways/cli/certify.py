@@ -32,8 +32,8 @@ from gateways.cli.settings import Settings, SymbolSettings
 from gateways.errors import StoppedError, UserError
 from gateways.feed.settings import FeedSettings
 from gateways.fix.settings import SessionSettings
-from gateways.fix.timestamps import iso_time
 from gateways.spelling import unknown
+from gateways.times import iso_time
 
 Names = Annotated[str, typer.Option(metavar="A,B", help="Suites or checks, with commas.")]
 

@@ -9,15 +9,18 @@ import typer
 from gateways.errors import UserError
 from gateways.textfiles import for_terminal
 
-STARTER = Path(__file__).with_name("starter")
-"""The examples of `config/`, which a wheel does not have. A test keeps the two alike."""
+_IN_A_WHEEL = Path(__file__).with_name("starter")
+STARTER = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else Path(__file__).parents[2] / "config"
+_ONLY_FOR_COMPOSE = "docker.toml"
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where they go.")] = Path("config"),
 ) -> None:
     """Write example settings and scenarios. A file that is already there is kept."""
-    for source in sorted(path for path in STARTER.rglob("*") if path.is_file()):
+    for source in sorted(STARTER.rglob("*")):
+        if source.is_dir() or source.name == _ONLY_FOR_COMPOSE:
+            continue
         target = folder / source.relative_to(STARTER)
         try:
             is_new = _create(target, source.read_bytes())

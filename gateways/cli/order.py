@@ -15,9 +15,9 @@ from gateways.cli.settings import Settings
 from gateways.errors import StoppedError, UserError
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
-from gateways.fix.message import printable
-from gateways.fix.orders import fields_for
+from gateways.fix.order_fields import fields_for
 from gateways.order_words import parse_order, split_words
+from gateways.textfiles import printable
 
 _VERBS = {
     "0": "accepted",

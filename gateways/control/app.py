@@ -23,8 +23,8 @@ from gateways.control import (
 from gateways.control.context import Control
 from gateways.control.guard import Guard
 from gateways.control.page.routes import CHECKLIST, page_routes
-from gateways.fix.message import printable
 from gateways.models import complaint
+from gateways.textfiles import printable
 
 _PARTS = (
     health,

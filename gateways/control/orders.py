@@ -10,11 +10,11 @@ from exchange.explanations import Sentence, quotes_line
 from gateways.control.context import Context, Control
 from gateways.control.touch import Pbbo, Touch
 from gateways.fix.chains import CONTROL_API, Ticket
-from gateways.fix.timestamps import iso_time
 from gateways.journal.history import history
 from gateways.models import Model, Word
 from gateways.order_words import parse_order, split_words
 from gateways.textfiles import quoted
+from gateways.times import iso_time
 
 router = APIRouter(prefix="/api")
 

@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from exchange.orders import Auction
 from gateways.control.context import Context
-from gateways.fix.timestamps import iso_time
 from gateways.journal.records import Trade
 from gateways.models import Shown
+from gateways.times import iso_time
 
 MAX_TRADES = 10_000
 

@@ -5,10 +5,11 @@ from hmac import compare_digest
 from typing import NamedTuple
 
 from gateways.fix.framing import frame
-from gateways.fix.message import Message, join, printable
+from gateways.fix.message import Message, join
 from gateways.fix.pillar.link import session_text
 from gateways.fix.session import Session
 from gateways.fix.timestamps import format_time
+from gateways.textfiles import printable
 
 _BAD_CREDENTIALS = 5
 _ENDED_BY_GATEWAY = 4

@@ -11,10 +11,10 @@ from exchange.orders import Side
 from exchange.terms import Terms
 from gateways.fix.client_session import ClientSession, Fields, Reply
 from gateways.fix.dialect import load_dialect
-from gateways.fix.message import printable
-from gateways.fix.orders import fields_for
+from gateways.fix.order_fields import fields_for
 from gateways.fix.timestamps import format_time
 from gateways.order_words import parse_order, split_words
+from gateways.textfiles import printable
 
 
 class Client:

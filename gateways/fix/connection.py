@@ -5,7 +5,7 @@ import time
 from collections import deque
 from contextlib import suppress
 from ipaddress import ip_address
-from typing import cast
+from typing import Final, cast
 
 import structlog
 
@@ -24,10 +24,10 @@ from gateways.marketdata.publisher import Publisher
 from gateways.times import SECOND
 from gateways.venue import Venue
 
-MESSAGES_PER_TURN = 250
+MESSAGES_PER_TURN: Final = 250
 """A flood is taken this many at a time, so that other sessions get their turns between."""
-NOTES_PER_SECOND = 20
-LINGER = 2 * SECOND
+NOTES_PER_SECOND: Final = 20
+LINGER: Final = 2 * SECOND
 
 log = structlog.get_logger()
 
@@ -109,9 +109,10 @@ class Connection(asyncio.Protocol):
         if link is None or self._closed is not None or self._venue.stopped:
             return
         data, now = b"", time.time_ns()
-        with self._venue.guard():
-            history = self._venue.day.store.sent if self._writable else None
-            data = link.outbox.take(history, now)
+        try:
+            data = link.outbox.take(self._venue.day.store.sent if self._writable else None, now)
+        except Exception as error:
+            self._venue.fail(error)
         if self._transport.is_closing():
             return
         mishaps, delayed = link.session.mishaps, self._delayed

@@ -10,12 +10,13 @@ from exchange.terms import Terms
 from gateways.fix.chains import Request, Ticket
 from gateways.fix.excerpts import Excerpt
 from gateways.fix.header import ROUTE_BACK
-from gateways.fix.message import Message, join, printable
+from gateways.fix.message import Message, join
 from gateways.fix.orders import SIDES, UnusableOrderError, symbol_from, terms_from
-from gateways.fix.reports import Kind, Report
+from gateways.fix.reports import Report, ReportKind
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import ECHOED_TAGS
 from gateways.fix.statuses import Status
+from gateways.textfiles import printable
 from gateways.venue import Venue
 
 _ECHO: Final = Excerpt(ECHOED_TAGS)
@@ -32,13 +33,13 @@ class Desk:
             return
         holder = self._holder(asked)
         if holder is not None and self._may_be_repeated(message):
-            self._venue.report(Report(Kind.STATUS, holder))
+            self._venue.report(Report(ReportKind.STATUS, holder))
         elif message.type != "D":
             self._amend(session, message, asked, is_duplicate=holder is not None)
         elif holder is not None:
             asked.ended = Status.REJECTED
             detail = f"order {holder.order_id} has it, so use another"
-            self._venue.report(Report(Kind.REJECTED, asked, Reason.DUPLICATE_ID, detail))
+            self._venue.report(Report(ReportKind.REJECTED, asked, Reason.DUPLICATE_ID, detail))
         else:
             self._new_order(session, message, asked)
 
@@ -102,7 +103,12 @@ class Desk:
             ticket.ended = Status.REJECTED
         self._venue.report(
             Report(
-                Kind.REQUEST_REJECTED, ticket, error.reason, error.detail, request, tag=error.tag
+                ReportKind.REQUEST_REJECTED,
+                ticket,
+                error.reason,
+                error.detail,
+                request,
+                tag=error.tag,
             )
         )
 
@@ -111,7 +117,7 @@ class Desk:
         asked.ended = Status.REJECTED
         reason = None if ticket else Reason.UNKNOWN_ORDER
         asked_as = join([(790, message.fields.get(790))])
-        self._venue.report(Report(Kind.STATUS, ticket or asked, reason, extra=asked_as))
+        self._venue.report(Report(ReportKind.STATUS, ticket or asked, reason, extra=asked_as))
 
     def _ticket(self, session: Session, message: Message) -> Ticket:
         """What a message says of its order, whether or not there will be one."""

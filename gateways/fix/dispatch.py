@@ -7,14 +7,14 @@ from typing import Final
 from exchange.citations import describe
 from exchange.rules.rulebooks import Rulebook
 from gateways.fix import drop_copy
-from gateways.fix.message import printable
 from gateways.fix.pillar.reports import PillarReports
 from gateways.fix.pillar.settings import PillarSettings
-from gateways.fix.reports import Kind, Report
+from gateways.fix.reports import Report, ReportKind
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import Fix42Reports, Fix44Reports
+from gateways.textfiles import printable
 
-_REFUSALS: Final = frozenset({Kind.REJECTED, Kind.REQUEST_REJECTED})
+_REFUSALS: Final = frozenset({ReportKind.REJECTED, ReportKind.REQUEST_REJECTED})
 
 
 class Dispatcher:
@@ -41,7 +41,7 @@ class Dispatcher:
 
     def send(self, report: Report, now: int) -> None:
         ticket = report.ticket
-        if report.fill is not None and report.kind is Kind.FILLED:
+        if report.fill is not None and report.kind is ReportKind.FILLED:
             exec_id = report.fill.exec_id
         else:
             self.count += 1

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from exchange.orders import BOOK, Auction
 from gateways.fix.chains import Ticket
 from gateways.fix.message import join, split
-from gateways.fix.orders import fields_for
-from gateways.fix.reports import Kind, Report
+from gateways.fix.order_fields import fields_for
+from gateways.fix.reports import Report, ReportKind
 from gateways.fix.session import Session
 from gateways.fix.standard_reports import ECHOED_TAGS
 from gateways.fix.validation import validator_for
@@ -25,9 +25,9 @@ def wants(session: Session, report: Report) -> bool:
     if settings.copy_mpids and ticket.mpid not in settings.copy_mpids:
         return False
     if settings.fills_only:
-        return report.kind in (Kind.FILLED, Kind.BUSTED)
-    return report.kind is not Kind.STATUS and (
-        session.is_pillar or report.kind is not Kind.REPLENISHED
+        return report.kind in (ReportKind.FILLED, ReportKind.BUSTED)
+    return report.kind is not ReportKind.STATUS and (
+        session.is_pillar or report.kind is not ReportKind.REPLENISHED
     )
 
 

@@ -16,12 +16,13 @@ from gateways.fix.header import (
     wrong_comp_id,
     wrong_time,
 )
-from gateways.fix.message import Message, join, printable
+from gateways.fix.message import Message, join
 from gateways.fix.outbox import Outbox
 from gateways.fix.resend import Resend
 from gateways.fix.session import RECEIVED, SENT_AGAIN, Session
 from gateways.fix.timestamps import parse_time
 from gateways.fix.validation import Fault, RejectReason, validator_for
+from gateways.textfiles import printable
 from gateways.times import SECOND
 
 Note = Callable[[str, str], None]

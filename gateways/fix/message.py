@@ -34,10 +34,12 @@ _LONGEST_USUAL: Final = 2048
 class Shape:
     """A sequence of tags. A client sends the same few all day, so each is studied only once."""
 
-    __slots__ = ("has_data", "has_secrets", "studies", "tags")
+    __slots__ = ("blank", "has_data", "has_secrets", "studies", "tags")
 
     def __init__(self, names: tuple[str, ...]) -> None:
         self.tags = tuple([_number(name) for name in names])
+        self.blank = dict.fromkeys(self.tags, "")
+        """A copy of this is filled faster than an empty dict, which must grow twice."""
         self.has_data = not _DATA_TAGS.isdisjoint(names)
         self.has_secrets = 96 in self.tags or not _SECRETS.isdisjoint(self.tags)
         self.studies: dict[object, Any] = {}
@@ -70,7 +72,9 @@ class Message:
         self.shape = shape
         self.tags = shape.tags
         self.values = values
-        self.fields = dict(zip(shape.tags, values))  # noqa: B905 - a keyword makes zip slow
+        self.fields = fields = shape.blank.copy()
+        for at, tag in enumerate(shape.tags):
+            fields[tag] = values[at]
         self.type = values[2]
 
     def number(self, tag: int) -> int | None:
@@ -123,9 +127,3 @@ def join(fields: Iterable[tuple[int, object]]) -> str:
 def split(fields: str) -> dict[int, str]:
     """The reverse of `join`, for fields that we joined ourselves."""
     return {int(tag): value for tag, _, value in (f.partition("=") for f in fields.split(SOH)[:-1])}
-
-
-def printable(text: str, limit: int = 64) -> str:
-    """A peer's text, made safe for a FIX field, a log or a terminal."""
-    shown = text[:limit].encode("unicode_escape").decode("ascii")
-    return shown + "..." if len(text) > limit else shown

@@ -1,4 +1,4 @@
-"""Order terms as FIX fields, in both directions. The instruction tags are Pillar's."""
+"""An order's terms, from its FIX fields. The instruction tags are Pillar's."""
 
 from collections.abc import Mapping
 from typing import Final
@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 from exchange.memo import Memo
 from exchange.orders import BOOK, Auction, OrderType, Phase, SelfTrade, Side
-from exchange.prices import Price, format_price, parse_price
+from exchange.prices import Price, parse_price
 from exchange.reasons import Reason
 from exchange.terms import Terms
 from gateways.fix.excerpts import SHARED, Excerpt
-from gateways.fix.message import Message, printable
+from gateways.fix.message import Message
+from gateways.textfiles import printable
 
 Fields = Mapping[int, str]
 
@@ -34,7 +35,7 @@ _SESSIONS: Final = {
 }
 SESSION_CODES: Final = {sessions: code for code, sessions in _SESSIONS.items()}
 # OrdType(40), and the code in ExecInst(18) that goes with it.
-_TYPES: Final = {
+TYPES: Final = {
     OrderType.LIMIT: ("2", ""),
     OrderType.MPL: ("2", "M"),
     OrderType.MARKET: ("1", ""),
@@ -42,14 +43,14 @@ _TYPES: Final = {
     OrderType.PRIMARY_PEG: ("P", "R"),
     OrderType.MARKET_PEG: ("P", "P"),
 }
-_TYPE_OF: Final = {codes: order_type for order_type, codes in _TYPES.items()} | {
+_TYPE_OF: Final = {codes: order_type for order_type, codes in TYPES.items()} | {
     ("P", "M"): OrderType.MPL,
     ("5", ""): OrderType.MARKET,
     ("B", ""): OrderType.LIMIT,
 }
 _ON_CLOSE_TYPES: Final = "5B"
 """FIX 4.2 has these where later versions, and Pillar, have TimeInForce(59)=7."""
-_AUCTIONS: Final = {"2": Auction.OPENING, "7": Auction.CLOSING}
+AUCTIONS: Final = {"2": Auction.OPENING, "7": Auction.CLOSING}
 
 # What the venue or the standard has and we lack. None of it may pass as something else.
 _UNSUPPORTED_FIELDS: Final = {
@@ -207,7 +208,7 @@ def _template(key: _Instructions) -> Terms:
         self_trade=self_trade,
         mpid=mpid if self_trade else "",
         sub_id="" if not self_trade else None if fields.get(20013) == "1" else fields.get(116, ""),
-        auction=_AUCTIONS.get(time_in_force),
+        auction=AUCTIONS.get(time_in_force),
         participant=participant,
     )
 
@@ -257,48 +258,3 @@ def _price(tag: int, text: str | None) -> Price | None:
     except ValueError as error:
         reason = Reason.INVALID_PRICE if tag == 44 else Reason.INVALID_OFFSET
         raise UnusableOrderError(reason, tag, str(error)) from None
-
-
-def fields_for(terms: Terms) -> dict[int, str]:
-    """The fields that ask for these terms. ValueError if FIX has no way to."""
-    if terms.minimum == 0:
-        raise ValueError("tag 110 reads 0 as no minimum")
-    if terms.participant != BOOK:
-        raise ValueError("no tag names a participant: that is a session's `participant` setting")
-    times = {"3": terms.ioc} | {code: terms.auction is each for code, each in _AUCTIONS.items()}
-    order_type, peg = _TYPES[terms.type]
-    flags = {peg: bool(peg), "N": terms.hidden, "f": terms.iso}
-    flags["6"] = terms.alo and terms.no_midpoint
-    sessions = SESSION_CODES[terms.first_session, terms.last_session]
-    # Minimum fill needs the tag more, and an order that has it cannot route anyway.
-    routing = {"N": terms.non_routable and not terms.minimum_each, "R": terms.routable}
-    fields = {
-        55: terms.symbol,
-        54: SIDE_CODES[terms.side],
-        38: str(terms.quantity),
-        40: order_type,
-        44: "" if terms.limit is None else format_price(terms.limit),
-        59: _one_code(59, times) or "0",
-        18: " ".join(code for code, is_set in flags.items() if is_set),
-        111: "" if terms.show is None else str(terms.show),
-        110: "" if terms.minimum is None else str(terms.minimum),
-        386: "" if sessions == "2" else "1",
-        336: "" if sessions == "2" else sessions,
-        115: terms.mpid,
-        116: terms.sub_id,
-        7928: terms.self_trade and SELF_TRADE_CODES[terms.self_trade],
-        20013: "1" if terms.sub_id is None else "",
-        9403: format_price(terms.offset) if terms.offset else "",
-        9303: _one_code(9303, {**routing, "8": terms.minimum_each}),
-        9416: "0" if terms.no_midpoint else "A" if terms.alo else "",
-        20002: _one_code(20002, {"1": terms.proactive, "2": terms.ndr}),
-        20003: _one_code(20003, {"1": terms.cancel_at_band, "3": terms.cancel_if_repriced}),
-    }
-    return {tag: value for tag, value in fields.items() if value}
-
-
-def _one_code(tag: int, flags: dict[str, bool]) -> str:
-    codes = [code for code, is_set in flags.items() if is_set]
-    if len(codes) > 1:
-        raise ValueError(f"tag {tag} cannot be both {' and '.join(codes)}")
-    return "".join(codes)

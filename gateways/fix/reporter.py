@@ -14,7 +14,7 @@ from gateways.fix.chains import Request, Ticket
 from gateways.fix.dispatch import Dispatcher
 from gateways.fix.message import join, split
 from gateways.fix.pillar.reports import best_price_indicator
-from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.reports import Fill, Liquidity, Report, ReportKind
 from gateways.fix.statuses import Status
 
 _ANSWERS_A_REQUEST: Final = (
@@ -69,7 +69,7 @@ class Reporter:
             case e.Rejected():
                 ticket.ended = Status.REJECTED
                 tag = ticket.faulty_tag
-                self._send(Report(Kind.REJECTED, ticket, event.reason, event.detail, tag=tag))
+                self._send(Report(ReportKind.REJECTED, ticket, event.reason, event.detail, tag=tag))
             case e.AwayFilled():
                 self._filled(event.order_id, event, Liquidity.ROUTED, event.market, None)
             case e.Modified():
@@ -87,7 +87,7 @@ class Reporter:
                 if refused is not None and refused.announced:
                     self._blotter.release(ticket, refused.cl_ord_id)
                 self._send(
-                    Report(Kind.REQUEST_REJECTED, ticket, event.reason, event.detail, refused)
+                    Report(ReportKind.REQUEST_REJECTED, ticket, event.reason, event.detail, refused)
                 )
 
     def _accepted(self, event: e.Accepted) -> None:
@@ -103,7 +103,7 @@ class Reporter:
         ticket.working, ticket.display = event.working, event.display
         if ticket.scope or self._is_copied:  # Only the pillar dialect reports it.
             ticket.best_price = best_price_indicator(event)
-        kind = Kind.ACCEPTED if request is None else Kind.REPLACED
+        kind = ReportKind.ACCEPTED if request is None else ReportKind.REPLACED
         self._dispatcher.send(
             Report(kind, ticket, event.reason, "", request, None, event), self._now
         )
@@ -114,7 +114,7 @@ class Reporter:
         request = self._grant(ticket)
         ticket.leaves -= ticket.terms.quantity - event.terms.quantity
         ticket.terms = event.terms
-        self._send(Report(Kind.REPLACED, ticket, event.reason, request=request))
+        self._send(Report(ReportKind.REPLACED, ticket, event.reason, request=request))
 
     def _cancelled(self, ticket: Ticket, event: e.Cancelled) -> None:
         request = None
@@ -128,7 +128,7 @@ class Reporter:
         self._follow(ticket, False)
         ticket.leaves = 0
         ticket.ended = Status.DONE_FOR_DAY if event.reason is Reason.EXPIRED else Status.CANCELLED
-        self._send(Report(Kind.CANCELLED, ticket, event.reason, request=request))
+        self._send(Report(ReportKind.CANCELLED, ticket, event.reason, request=request))
 
     def _announce_if_due(self, ticket: Ticket) -> None:
         """Pillar calls every request pending first, even one that nothing delays."""
@@ -138,7 +138,7 @@ class Reporter:
     def _announce(self, ticket: Ticket, reason: Reason | None) -> None:
         if ticket.request is not None and not ticket.request.announced:
             ticket.request.announced = True
-            self._send(Report(Kind.PENDING, ticket, reason, request=ticket.request))
+            self._send(Report(ReportKind.PENDING, ticket, reason, request=ticket.request))
 
     def _grant(self, ticket: Ticket) -> Request:
         """The pending request's ClOrdID becomes the order's."""
@@ -167,7 +167,9 @@ class Reporter:
             self._follow(ticket, False)
         exec_id = dispatcher.fill_id(deal_id, liquidity)
         fill = Fill(exec_id, deal_id, quantity, price, liquidity, market, auction)
-        dispatcher.send(Report(Kind.FILLED, ticket, event.reason, "", None, fill, event), self._now)
+        dispatcher.send(
+            Report(ReportKind.FILLED, ticket, event.reason, "", None, fill, event), self._now
+        )
 
     def _busted(self, ticket: Ticket, event: e.Busted) -> None:
         """The shares count as never traded, and do not go back on the book."""
@@ -183,7 +185,7 @@ class Reporter:
         exec_id = self._dispatcher.fill_id(event.deal_id, liquidity)
         deal = event.deal_id, event.quantity, event.price
         fill = Fill(exec_id, *deal, liquidity, market, event.auction)
-        self._send(Report(Kind.BUSTED, ticket, event.reason, fill=fill, event=event))
+        self._send(Report(ReportKind.BUSTED, ticket, event.reason, fill=fill, event=event))
 
     def _decremented(self, ticket: Ticket, event: e.Decremented) -> None:
         ticket.leaves -= event.quantity
@@ -192,14 +194,14 @@ class Reporter:
         else:
             ticket.ended = Status.CANCELLED
             self._follow(ticket, False)
-        self._send(Report(Kind.DECREMENTED, ticket, event.reason, event=event))
+        self._send(Report(ReportKind.DECREMENTED, ticket, event.reason, event=event))
 
     def _replenished(self, ticket: Ticket, event: e.Replenished) -> None:
         session = self._sessions.get(ticket.session)
         if session is not None and session.is_pillar and session.options.priority_update_acks:
             ticket.alias = _FIRST_ALIAS + self._dispatcher.count
             ticket.working, ticket.display = event.working, event.display
-            self._send(Report(Kind.REPLENISHED, ticket, event.reason, event=event))
+            self._send(Report(ReportKind.REPLENISHED, ticket, event.reason, event=event))
 
     def _priced(self, event: e.Priced, events: list[e.Event]) -> None:
         ticket = self._blotter.change(event.order_id)
@@ -218,7 +220,7 @@ class Reporter:
     ) -> None:
         if (working, display) != (ticket.working, ticket.display):
             ticket.working, ticket.display = working, display
-            self._send(Report(Kind.REPRICED, ticket, event.reason, event=event))
+            self._send(Report(ReportKind.REPRICED, ticket, event.reason, event=event))
 
     def _follow(self, ticket: Ticket, at_midpoint: bool) -> None:
         ticket.at_midpoint = at_midpoint

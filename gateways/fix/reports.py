@@ -9,7 +9,7 @@ from exchange.reasons import Reason
 from gateways.fix.chains import Request, Ticket
 
 
-class Kind(IntEnum):
+class ReportKind(IntEnum):
     ACCEPTED = auto()
     REJECTED = auto()
     FILLED = auto()
@@ -72,7 +72,7 @@ class Report:
 
     def __init__(
         self,
-        kind: Kind,
+        kind: ReportKind,
         ticket: Ticket,
         reason: Reason | None = None,
         detail: str = "",

@@ -7,7 +7,7 @@ from exchange.prices import format_price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.fix.message import join, split
-from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.reports import Fill, Liquidity, Report, ReportKind
 from gateways.fix.statuses import Status, status_of
 from gateways.fix.timestamps import format_time
 
@@ -18,16 +18,16 @@ _LIQUIDITY: Final = {
     Liquidity.REMOVED: "Removed liquidity",
     Liquidity.ROUTED: "Routed",
 }
-_UNUSUAL: Final = frozenset({Kind.REQUEST_REJECTED, Kind.STATUS, Kind.REPRICED})
-_WITH_PRICES: Final = frozenset({Kind.ACCEPTED, Kind.REPLACED, Kind.REPRICED})
+_UNUSUAL: Final = frozenset({ReportKind.REQUEST_REJECTED, ReportKind.STATUS, ReportKind.REPRICED})
+_WITH_PRICES: Final = frozenset({ReportKind.ACCEPTED, ReportKind.REPLACED, ReportKind.REPRICED})
 _NO_FILL: Final = "32=0\x0131=0\x01"
 
 
-def _restatement(kind: Kind, is_open: bool) -> int | None:
+def _restatement(kind: ReportKind, is_open: bool) -> int | None:
     """ExecRestatementReason(378). A decrement that leaves nothing is a plain cancel."""
-    if kind is Kind.REPRICED:
+    if kind is ReportKind.REPRICED:
         return 3
-    return 5 if kind is Kind.DECREMENTED and is_open else None
+    return 5 if kind is ReportKind.DECREMENTED and is_open else None
 
 
 class Fix42Reports:
@@ -44,23 +44,23 @@ class Fix42Reports:
         Reason.REQUEST_PENDING: 3,
     }
 
-    EXEC_TRANS_TYPES: ClassVar = {Kind.BUSTED: 1, Kind.STATUS: 3}
+    EXEC_TRANS_TYPES: ClassVar = {ReportKind.BUSTED: 1, ReportKind.STATUS: 3}
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
         self._rules = {reason: f" (Rule {cite(reason, rulebook).paragraph})" for reason in Reason}
         self._sentences = {reason: self._sentence(reason, "") for reason in Reason}
         self._stamped, self._stamp = -1, ""
-        self._states: dict[tuple[Kind, Status, bool, bool], str] = {}
+        self._states: dict[tuple[ReportKind, Status, bool, bool], str] = {}
 
     def render(self, report: Report, exec_id: str, now: int) -> tuple[str, str]:
         """The message's type, and its fields after the fixed part of the header."""
         kind, ticket, request = report.kind, report.ticket, report.request
         echo, leaves, filled = ticket.echo, ticket.leaves, ticket.filled
         if kind in _UNUSUAL:
-            if kind is Kind.REQUEST_REJECTED:
+            if kind is ReportKind.REQUEST_REJECTED:
                 return "9", self._cancel_reject(report, now)
-            if kind is Kind.STATUS:
+            if kind is ReportKind.STATUS:
                 exec_id = "0"
             else:
                 working = ticket.working and format_price(ticket.working)
@@ -82,14 +82,14 @@ class Fix42Reports:
             f"{self._text(report)}"
         )
 
-    def _state(self, kind: Kind, status: Status, is_open: bool, has_filled: bool) -> str:
+    def _state(self, kind: ReportKind, status: Status, is_open: bool, has_filled: bool) -> str:
         exec_type = status
-        if kind is Kind.FILLED:
+        if kind is ReportKind.FILLED:
             exec_type = Status.PARTLY_FILLED if is_open else Status.FILLED
-        elif kind is Kind.REPLACED:
+        elif kind is ReportKind.REPLACED:
             exec_type = Status.REPLACED
             status = status if has_filled else Status.REPLACED
-        elif kind is Kind.REJECTED:
+        elif kind is ReportKind.REJECTED:
             exec_type = Status.REJECTED
         code = "D" if _restatement(kind, is_open) else exec_type
         return f"20={self.EXEC_TRANS_TYPES.get(kind, 0)}\x01150={code}\x0139={status}\x01"
@@ -105,14 +105,14 @@ class Fix42Reports:
         if fill is not None:
             return (
                 self._fill(fill)
-                if kind is Kind.FILLED
+                if kind is ReportKind.FILLED
                 else f"19={fill.exec_id}\x01{self._fill(fill)}"
             )
-        if kind is Kind.ACCEPTED:
+        if kind is ReportKind.ACCEPTED:
             return _NO_FILL
         if why := _restatement(kind, report.ticket.leaves > 0):
             return f"378={why}\x01{_NO_FILL}"
-        if report.reason is not None and kind in (Kind.REJECTED, Kind.STATUS):
+        if report.reason is not None and kind in (ReportKind.REJECTED, ReportKind.STATUS):
             return f"103={self.ORD_REJ_REASONS.get(report.reason, 0)}\x01{_NO_FILL}"
         return _NO_FILL
 
@@ -123,7 +123,7 @@ class Fix42Reports:
         reason, kind, fill = report.reason, report.kind, report.fill
         if reason is None:
             return ""
-        if fill is not None and kind is Kind.FILLED:
+        if fill is not None and kind is ReportKind.FILLED:
             text = f"{fill.auction.title()} auction" if fill.auction else _LIQUIDITY[fill.liquidity]
         elif kind in _WITH_PRICES and reason is not Reason.MODIFIED:
             working, display = report.ticket.working, report.ticket.display
@@ -162,14 +162,14 @@ class Fix44Reports(Fix42Reports):
     }
     CXL_REJ_REASONS: ClassVar = Fix42Reports.CXL_REJ_REASONS | {Reason.DUPLICATE_ID: 6}
     _EXEC_TYPES: ClassVar = {
-        Kind.FILLED: "F",
-        Kind.REPLACED: "5",
-        Kind.REJECTED: "8",
-        Kind.BUSTED: "H",
-        Kind.STATUS: "I",
+        ReportKind.FILLED: "F",
+        ReportKind.REPLACED: "5",
+        ReportKind.REJECTED: "8",
+        ReportKind.BUSTED: "H",
+        ReportKind.STATUS: "I",
     }
 
-    def _state(self, kind: Kind, status: Status, is_open: bool, has_filled: bool) -> str:
+    def _state(self, kind: ReportKind, status: Status, is_open: bool, has_filled: bool) -> str:
         exec_type = "D" if _restatement(kind, is_open) else self._EXEC_TYPES.get(kind, status)
         return f"150={exec_type}\x0139={status}\x01"
 

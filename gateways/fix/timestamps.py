@@ -14,16 +14,12 @@ _TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:
 @lru_cache(maxsize=4)
 def format_time(time: int, decimals: int = 3) -> str:
     seconds, nanoseconds = divmod(time, SECOND)
-    return f"{_format_second(seconds)}.{f'{nanoseconds:09}'[:decimals]}"
+    return f"{_format_second(seconds)}.{str(SECOND + nanoseconds)[1 : 1 + decimals]}"
 
 
 @lru_cache(maxsize=4)
 def _format_second(seconds: int) -> str:
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y%m%d-%H:%M:%S")
-
-
-def iso_time(time: int) -> str:
-    return datetime.fromtimestamp(time / SECOND, UTC).isoformat(timespec="microseconds")
 
 
 def is_time(text: str) -> bool:

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Final, NamedTuple
 
 from gateways.fix.dialect import ADMIN_TYPES, Dialect, Field, Layout
-from gateways.fix.message import LENGTH_OF, Message, printable
+from gateways.fix.message import LENGTH_OF, Message
 from gateways.fix.timestamps import is_time
+from gateways.textfiles import printable
 
 
 class RejectReason(IntEnum):

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import asdict
 
 from exchange.prices import format_price
-from gateways.fix.timestamps import format_time, iso_time
+from gateways.fix.timestamps import format_time
 from gateways.journal.records import Trade
 from gateways.journal.store import Store
 from gateways.textfiles import for_terminal
+from gateways.times import iso_time
 
 _UNSAFE_IN_A_FILE = re.compile(rb"[\x00\x02-\x1f\x7f]")
 _UNSAFE_ON_A_TERMINAL = re.compile(rb"[^\x01 -~]")

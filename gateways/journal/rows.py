@@ -1,6 +1,8 @@
 """What one commit, or several in a row, add to the tables."""
 
 import sqlite3
+from collections.abc import Iterable
+from itertools import chain
 
 from msgspec import Struct
 
@@ -8,6 +10,8 @@ Null = int
 """0 stands for NULL, since `sqlite3` binds None several times more slowly than a number."""
 Blob = bytearray
 """For the same reason, not `bytes`."""
+
+_ROWS_A_STATEMENT = (50, 5, 1)
 
 
 class Rows(Struct, array_like=True):
@@ -34,14 +38,25 @@ class Rows(Struct, array_like=True):
 
     def write(self, db: sqlite3.Connection) -> None:
         """Within a transaction."""
-        many, state = db.executemany, self.state.items()
-        many("DELETE FROM state WHERE name = ?", [(name,) for name, value in state if not value])
-        many("REPLACE INTO state VALUES (?, ?)", [row for row in state if row[1]])
-        many(
-            "REPLACE INTO orders VALUES (?, ?, nullif(?, 0), ?, nullif(?, 0))", self.orders.values()
-        )
-        many("REPLACE INTO names VALUES (?, ?)", self.names.items())
-        many("INSERT INTO batches VALUES (?, ?, nullif(?, 0), ?)", self.batches)
-        many("INSERT INTO history VALUES (?, ?)", self.history)
-        many("REPLACE INTO trades VALUES (?, ?, nullif(?, 0), ?)", self.trades)
-        many("INSERT INTO traffic VALUES (NULL, ?, ?, ?, ?, ?)", self.traffic)
+        gone = [(name,) for name, value in self.state.items() if not value]
+        db.executemany("DELETE FROM state WHERE name = ?", gone)
+        _put(db, "state", "?, ?", [row for row in self.state.items() if row[1]])
+        _put(db, "orders", "?, ?, nullif(?, 0), ?, nullif(?, 0)", self.orders.values())
+        _put(db, "names", "?, ?", self.names.items())
+        _put(db, "batches", "?, ?, nullif(?, 0), ?", self.batches)
+        _put(db, "history", "?, ?", self.history)
+        _put(db, "trades", "?, ?, nullif(?, 0), ?", self.trades)
+        _put(db, "traffic", "NULL, ?, ?, ?, ?, ?", self.traffic)
+
+
+def _put(db: sqlite3.Connection, table: str, row: str, rows: Iterable[tuple[object, ...]]) -> None:
+    """Many rows a statement, which takes half the time of one each."""
+    values, width = list(chain.from_iterable(rows)), row.count("?")
+    start = 0
+    for count in _ROWS_A_STATEMENT:
+        size = count * width
+        starts = range(start, len(values) - size + 1, size)
+        if starts:
+            statement = f"REPLACE INTO {table} VALUES {', '.join([f'({row})'] * count)}"
+            db.executemany(statement, [values[at : at + size] for at in starts])
+            start = starts[-1] + size

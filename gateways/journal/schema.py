@@ -18,8 +18,8 @@ PRAGMA user_version = {FORMAT_VERSION};
 -- The latest small commits, each the `Rows` that it will add to the tables below.
 CREATE TABLE recent (id INTEGER PRIMARY KEY, rows BLOB NOT NULL);
 
--- The latest state of the day, of each book and of each session. Recovery reads this table and
--- the open orders, so it takes no longer for the orders that have finished.
+-- The latest state of the day, of each book and of each session. Recovery reads these two tables
+-- and the open orders, so it takes no longer for the orders that have finished.
 CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
 CREATE TABLE orders (
     id INTEGER PRIMARY KEY, session TEXT NOT NULL, expendable INTEGER,

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 import msgspec
 
@@ -25,16 +25,16 @@ from gateways.journal.schema import check_format
 
 T = TypeVar("T")
 
-STORE_ERRORS = (sqlite3.Error, msgspec.DecodeError)
+STORE_ERRORS: Final = (sqlite3.Error, msgspec.DecodeError)
 
-_LARGE_COMMIT = 100
-_FOLD_AT_COMMANDS = 1_000
-_FOLD_AT_COMMITS = 200
-_TRADES_SEARCHED = 10_000
-_TRAFFIC_SEARCHED = 2_000
-_MOST_LOG_PAGES = 8_000
+_LARGE_COMMIT: Final = 100
+_FOLD_AT_COMMANDS: Final = 1_000
+_FOLD_AT_COMMITS: Final = 200
+_TRADES_SEARCHED: Final = 10_000
+_TRAFFIC_SEARCHED: Final = 2_000
+_MOST_LOG_PAGES: Final = 8_000
 """Under a load that the checkpointer never quite catches up with, we finish its work here."""
-_CACHE_KIB = 8_192
+_CACHE_KIB: Final = 8_192
 
 
 class Rewind(NamedTuple):

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 
-from gateways.fix.message import Message, join, printable
+from gateways.fix.message import Message, join
 from gateways.fix.orders import symbol_from
 from gateways.marketdata.fix_streams import BID, OFFER, TRADE, PriceStream
 from gateways.marketdata.subscriptions import levels_for
+from gateways.textfiles import printable
 
 PBBO = "PBBO"
 """The SecurityExchange(207) that stands for all markets together."""

@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, ValidationError, model_validator
 
-from gateways.fix.message import printable
 from gateways.marketdata.json_streams import Channel, JsonStream
 from gateways.marketdata.limits import MAX_ID_LENGTH, Cause, RefusalError
 from gateways.marketdata.subscriptions import levels_for
 from gateways.models import Model, complaint
+from gateways.textfiles import printable
 
 RequestId = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]
 

@@ -9,10 +9,10 @@ import msgspec
 from exchange.book.book import Book
 from exchange.prices import Price, format_price
 from exchange.views import displayed, protected_best, status
-from gateways.fix.timestamps import iso_time
 from gateways.journal.records import Trade
 from gateways.marketdata.ticker import News
 from gateways.models import price_text
+from gateways.times import iso_time
 
 Channel = Literal["depth", "trades", "pbbo", "status"]
 Fields = dict[str, object]

@@ -19,7 +19,7 @@ from exchange.prices import parse_price
 from exchange.terms import Terms
 from gateways.fix.client import Client
 from gateways.fix.client_session import Reply
-from gateways.fix.orders import fields_for
+from gateways.fix.order_fields import fields_for
 from gateways.models import price_text
 from gateways.scenarios.outcomes import Effects, Queued
 from gateways.scenarios.runner import ImpossibleStepError, route_to_answer

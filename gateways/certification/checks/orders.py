@@ -13,7 +13,7 @@ from gateways.certification.suite import (
     pillar,
     standard,
 )
-from gateways.fix.message import printable
+from gateways.textfiles import printable
 
 suite = Suite("orders")
 

@@ -5,7 +5,7 @@ NYSE publishes the codes, but mostly not which event gets which, so `[pillar]` c
 
 from exchange.reasons import Reason
 
-MAX_TEXT = 40
+MAX_REASON_TEXT = 40
 
 _INVALID = {
     2: "SenderSubID",
@@ -161,4 +161,4 @@ LIQUIDITY = {
 
 
 def text_of(code: int) -> str:
-    return f"R{code:03}: {LABELS.get(code, 'Unknown Issue Encountered')}"[:MAX_TEXT]
+    return f"R{code:03}: {LABELS.get(code, 'Unknown Issue Encountered')}"[:MAX_REASON_TEXT]

@@ -11,9 +11,10 @@ from gateways.fix.chains import Request, Ticket
 from gateways.fix.desk import Desk
 from gateways.fix.dialect import load_dialect
 from gateways.fix.excerpts import Excerpt
-from gateways.fix.message import Message, join, printable, split
+from gateways.fix.message import Message, join, split
 from gateways.fix.orders import UnusableOrderError, symbol_from
 from gateways.fix.session import Session
+from gateways.textfiles import printable
 
 _ORDER_TAGS: Final = [tag for each in "DG" for tag in load_dialect("pillar").messages[each].body]
 _ECHO: Final = Excerpt([*sorted({*_ORDER_TAGS} - {11, 41, 58, 60, 386}), 386, 336])

@@ -5,19 +5,20 @@ from typing import ClassVar, Final
 
 from gateways.fix.dialect import ADMIN_TYPES
 from gateways.fix.link import Link, State
-from gateways.fix.message import Message, join, printable
+from gateways.fix.message import Message, join
 from gateways.fix.orders import SELF_TRADE, SELF_TRADE_CODES
 from gateways.fix.session_state import Options
 from gateways.fix.validation import Fault, RejectReason
+from gateways.textfiles import printable
 
-MAX_TEXT: Final = 100
+MAX_SESSION_TEXT: Final = 100
 
-_RESTRICTED: Final = str.maketrans(",;'\"", " .  ", "|@<>&")
+_TO_ALLOWED_TEXT: Final = str.maketrans(",;'\"", " .  ", "|@<>&")
 
 
 def session_text(text: str) -> str:
     """Our words, in the characters and the length that the dialect allows."""
-    return " ".join(text.translate(_RESTRICTED).split())[:MAX_TEXT]
+    return " ".join(text.translate(_TO_ALLOWED_TEXT).split())[:MAX_SESSION_TEXT]
 
 
 class PillarLink(Link):

@@ -1,13 +1,14 @@
 """The gateway's throttle and its lock-out. The time is an argument."""
 
 from collections import Counter, deque
+from typing import Final
 
 from gateways.times import SECOND
 
-THROTTLE_MESSAGES = 500
-THROTTLE_WINDOW = SECOND // 10
-LOCK_OUT_AT = 100
-LOCK_OUT_FOR = 60 * SECOND
+THROTTLE_MESSAGES: Final = 500
+THROTTLE_WINDOW: Final = SECOND // 10
+LOCK_OUT_AT: Final = 100
+LOCK_OUT_FOR: Final = 60 * SECOND
 
 
 class Throttle:

@@ -10,7 +10,7 @@ from gateways.fix.chains import Ticket
 from gateways.fix.dialect import load_dialect
 from gateways.fix.pillar import codes
 from gateways.fix.pillar.settings import PillarSettings
-from gateways.fix.reports import Fill, Kind, Liquidity, Report
+from gateways.fix.reports import Fill, Liquidity, Report, ReportKind
 from gateways.fix.timestamps import format_time
 
 # A DealID packs the trade's number with a market id and a system id. These two are unverified.
@@ -18,18 +18,18 @@ _MARKET_IDS: Final = {"XNYS": 1, "XCIS": 10}
 _SYSTEM_ID: Final = 1
 
 _EXEC_TYPES: Final = {
-    Kind.ACCEPTED: "0",
-    Kind.REPLENISHED: "0",
-    Kind.REPRICED: "0",
-    Kind.REJECTED: "8",
-    Kind.REPLACED: "5",
-    Kind.DECREMENTED: "C",
+    ReportKind.ACCEPTED: "0",
+    ReportKind.REPLENISHED: "0",
+    ReportKind.REPRICED: "0",
+    ReportKind.REJECTED: "8",
+    ReportKind.REPLACED: "5",
+    ReportKind.DECREMENTED: "C",
 }
 _ACKS: Final = {
-    Kind.ACCEPTED: "",
-    Kind.REPLACED: "",
-    Kind.REPLENISHED: "20007=2\x01",
-    Kind.REPRICED: "20007=3\x01",
+    ReportKind.ACCEPTED: "",
+    ReportKind.REPLACED: "",
+    ReportKind.REPLENISHED: "20007=2\x01",
+    ReportKind.REPRICED: "20007=3\x01",
 }
 
 
@@ -53,7 +53,11 @@ def _times(now: int) -> str:
 
 
 def _exec_type(report: Report) -> str:
-    if report.request is not None and report.request.is_modify and report.kind is Kind.PENDING:
+    if (
+        report.request is not None
+        and report.request.is_modify
+        and report.kind is ReportKind.PENDING
+    ):
         return "M"
     return _EXEC_TYPES.get(report.kind) or report.ticket.status
 
@@ -88,18 +92,18 @@ class PillarReports:
         if now != self._stamped:
             self._stamped, self._stamp = now, _times(now)
         end, echo = self._stamp, ticket.echo
-        if report.reason in codes.CODES and kind is not Kind.REPRICED:
+        if report.reason in codes.CODES and kind is not ReportKind.REPRICED:
             end = f"58={self._text(report)}\x01{end}"
         if request is not None:
             ids += f"41={request.orig_cl_ord_id}\x01" if request.orig_cl_ord_id else ""
-            if kind is Kind.REQUEST_REJECTED:
+            if kind is ReportKind.REQUEST_REJECTED:
                 return "9", f"{request.route}{ids}39=8\x01434={1 + request.is_replace}\x01{end}"
-            if kind is Kind.PENDING and request.is_replace:
+            if kind is ReportKind.PENDING and request.is_replace:
                 echo = request.echo
         fill, trans_type = report.fill, "0"
         if fill is None:
             exec_type, details = _exec_type(report), _details(report)
-        elif kind is Kind.FILLED:
+        elif kind is ReportKind.FILLED:
             exec_type, details = "1" if ticket.leaves else "2", self._fill(report, fill)
         else:
             exec_type, trans_type = ticket.status, "1"

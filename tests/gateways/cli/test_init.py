@@ -14,7 +14,7 @@ def test_it_writes_the_examples_of_the_repository(tmp_path):
     assert pillarsim("init", cwd=tmp_path).returncode == 0
     examples = files_in(CONFIG)
     del examples["docker.toml"]
-    assert files_in(tmp_path / "config") == examples, "config/ and gateways/cli/starter/ differ"
+    assert files_in(tmp_path / "config") == examples
 
 
 def test_it_adds_what_is_missing_and_overwrites_nothing(tmp_path):
