@@ -18,12 +18,18 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 PACKAGES = ("exchange", "gateways")
 
 
-class CompileHook(BuildHookInterface[Any, Any]):
+class CompileHook(BuildHookInterface):
     _scratch: tempfile.TemporaryDirectory[str]
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        if version == "editable" or os.environ.get("NO_MYPYC"):
+        if version == "editable":
             return
+        # The examples that `pillarsim init` writes.
+        build_data["force_include"][str(Path(self.root, "config"))] = "gateways/cli/starter"
+        if not os.environ.get("NO_MYPYC"):
+            self._compile(build_data)
+
+    def _compile(self, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="pillarsim-build-")
         root, folder = Path(self.root), Path(self._scratch.name)
         for package in PACKAGES:

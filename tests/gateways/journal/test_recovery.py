@@ -106,7 +106,10 @@ pricing._mpl = lambda book, order: (None, None, Reason.MPL_NO_MIDPOINT)
 
 @pytest.mark.parametrize(
     ("flags", "options"),
-    [(["--rulebook", "national-2020"], {}), ([], {"command": patched(A_RULE_CHANGES)})],
+    [
+        (["--rulebook", "national-2020"], {}),
+        pytest.param([], {"command": patched(A_RULE_CHANGES)}, marks=pytest.mark.patches),
+    ],
     ids=["another rulebook", "a corrected rule"],
 )
 def test_recovery_restores_outcomes_and_runs_no_rule(serve, flags, options):
@@ -155,6 +158,7 @@ Book.fill = lambda *_: 1 / 0
 """
 
 
+@pytest.mark.patches
 def test_an_exception_in_a_command_never_leaves_half_of_it(serve):
     served = serve(command=patched(A_BUG_IN_MID_TRADE))
     wire = served.logged_on()

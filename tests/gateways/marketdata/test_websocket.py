@@ -153,6 +153,7 @@ def test_a_slow_reader_is_told_and_closed_and_trading_goes_on(exchange, monkeypa
     assert sizes == list(range(101, 101 + len(sizes)))
 
 
+@pytest.mark.patches
 def test_what_fails_to_commit_is_not_sent(monkeypatch):
     def fail(*_):
         raise sqlite3.OperationalError("database or disk is full")
