@@ -5,6 +5,7 @@ import socket
 from contextlib import suppress
 
 from gateways.fix.connection import LINGER, Connection
+from gateways.fix.rota import Rota
 from gateways.fix.settings import FixSettings
 from gateways.marketdata.publisher import Publisher
 from gateways.times import SECOND
@@ -21,11 +22,14 @@ class Acceptor:
         self._venue = venue
         self._publisher = publisher
         self._settings = settings
+        self._rota = Rota(venue)
         self._connections: set[Connection] = set()
 
     async def start(self, listener: socket.socket) -> None:
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._venue, self._publisher, self._settings, self._connections),
+            lambda: Connection(
+                self._venue, self._publisher, self._settings, self._connections, self._rota
+            ),
             sock=listener,
             backlog=1024,
         )

@@ -18,6 +18,7 @@ from gateways.fix.outbox import DelayLine
 from gateways.fix.pillar.desk import PillarDesk
 from gateways.fix.pillar.link import PillarLink
 from gateways.fix.pillar.protections import Throttle
+from gateways.fix.rota import Rota
 from gateways.fix.settings import FixSettings
 from gateways.marketdata.fix_desk import REQUEST_TYPES, MarketDataDesk
 from gateways.marketdata.publisher import Publisher
@@ -37,7 +38,12 @@ class Connection(asyncio.Protocol):
     _market_data: MarketDataDesk
 
     def __init__(
-        self, venue: Venue, publisher: Publisher, settings: FixSettings, registry: "set[Connection]"
+        self,
+        venue: Venue,
+        publisher: Publisher,
+        settings: FixSettings,
+        registry: "set[Connection]",
+        rota: Rota,
     ) -> None:
         self._venue = venue
         self._desk = Desk(venue)
@@ -47,6 +53,7 @@ class Connection(asyncio.Protocol):
         self._throttle: Throttle | None = None
         self._settings = settings
         self._registry = registry
+        self._rota = rota
         self._loop = asyncio.get_running_loop()
         self._framer = Framer()
         self.link: Link | None = None
@@ -54,7 +61,11 @@ class Connection(asyncio.Protocol):
         self._opened = time.time_ns()
         self._closed: int | None = None
         self._from_loopback = False
-        self._backlogged = False
+        self._is_due = False
+        """Whether a turn of its own, or a place on the rota, is already coming."""
+        self._is_paused = False
+        self._next_turn: int | None = None
+        """How soon to read again, if messages may be waiting."""
         self._writable = True
         self._notes = (0, 0)
         self._delayed = DelayLine()
@@ -73,8 +84,12 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         if self._closed is None:
             self._framer.feed(data)
-            if not self._backlogged:
-                self._take_turn()
+            if not self._is_due:
+                self._is_due = True
+                self._rota.serve(self)
+
+    def eof_received(self) -> None:
+        self._rota.serve_waiting()  # A client that has only half closed still gets its answers.
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._registry.discard(self)
@@ -143,47 +158,50 @@ class Connection(asyncio.Protocol):
             min(idle, key=lambda other: other._opened)._abort()
         return bool(idle)
 
-    def _take_turn(self) -> None:
-        delay = None
-        with self._venue.turn() as now:
-            delay = self._read(now)
-        if self._transport.is_closing():
-            return
-        more = delay is not None and self._closed is None
-        if more and delay:
-            self._loop.call_later(delay / SECOND, self._take_turn)
-        elif more:
-            self._loop.call_soon(self._take_turn)
-        if more != self._backlogged:
-            self._backlogged = more
-            (self._transport.pause_reading if more else self._transport.resume_reading)()
-
-    def _read(self, now: int) -> int | None:
-        """Take one turn's messages. If more may be waiting, say how soon to take them."""
+    def read(self, now: int) -> int:
+        """Take one turn's messages, and say how many there were."""
+        self._next_turn = None
         if self._requests and self._closed is None:
             self._market_data.handle(self._requests.popleft())
-        for _ in range(MESSAGES_PER_TURN):
+        for count in range(MESSAGES_PER_TURN):
             link, throttle = self.link, self._throttle
             if self._closed is not None or (link is not None and link.state is State.CLOSED):
-                return None
+                return count
             if self._requests:
-                return 0
+                self._next_turn = 0
+                return count
             if throttle is not None:
                 if self._framer.is_empty:
                     throttle.engaged = False
                 elif delay := throttle.delay(now):
-                    throttle.engaged = True
-                    return delay
+                    throttle.engaged, self._next_turn = True, delay
+                    return count
             found = self._framer.next()
             if found is None:
-                return None
-            if isinstance(found, Garbled):
+                return count
+            if not isinstance(found, bytes):
                 self._on_garbled(found, now)
             elif link is None:
                 self._on_first(Message(found), now)
             else:
                 self._on_message(link, Message(found), now)
-        return 0
+        self._next_turn = 0
+        return MESSAGES_PER_TURN
+
+    def after_turn(self) -> None:
+        if self.link is not None and self.link.state is State.CLOSED:
+            self.flush()  # In a shared turn, the session may already have another connection.
+        if self._transport.is_closing():
+            return
+        delay = self._next_turn if self._closed is None and not self._venue.stopped else None
+        self._is_due = delay is not None
+        if delay:
+            self._loop.call_later(delay / SECOND, self._rota.serve_alone, self)
+        elif self._is_due:
+            self._loop.call_soon(self._rota.serve_alone, self)
+        if self._is_due != self._is_paused:
+            self._is_paused = self._is_due
+            (self._transport.pause_reading if self._is_due else self._transport.resume_reading)()
 
     def _on_message(self, link: Link, message: Message, now: int) -> None:
         session = link.session

@@ -15,6 +15,7 @@ from gateways.feed.away_markets import RoutingSettings
 from gateways.fix.connection import Connection
 from gateways.fix.framing import MAX_BODY_LENGTH, Framer
 from gateways.fix.pillar.settings import PillarSettings
+from gateways.fix.rota import Rota
 from gateways.fix.settings import FixSettings, SessionSettings
 from gateways.journal.folder import DataFolder
 from gateways.marketdata.publisher import Publisher
@@ -122,12 +123,12 @@ class Target:
                 old.unlink()
             venue.reset_session(venue.sessions[dialect])
             venue.submit(AwayQuote("IBM", "A", parse_price("10"), 100, parse_price("10.05"), 100))
-        connection = Connection(venue, self._publisher, FixSettings(), set())
+        connection = Connection(venue, self._publisher, FixSettings(), set(), Rota(venue))
         connection.connection_made(socket)
         for piece in [message(dialect, 1, "A"), *pieces]:
             connection.data_received(piece)
             await asyncio.sleep(0)
-            while connection._backlogged:  # noqa: ASYNC110 - as a paused socket would wait
+            while connection._is_due:  # noqa: ASYNC110 - as a paused socket would wait
                 await asyncio.sleep(0)
             assert len(connection._framer._buffer) <= MAX_BODY_LENGTH + 64 + len(piece)
         connection.connection_lost(None)

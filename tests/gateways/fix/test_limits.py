@@ -101,3 +101,20 @@ def test_rejects_do_not_flood_the_log(serve):
     wire.socket.sendall(b"".join(wire.build("*") for _ in range(1000)))
     assert [wire.receive()[35] for _ in range(1000)] == ["3"] * 1000
     assert 0 < len(served.logged("message rejected")) < 200
+
+
+def test_sessions_that_send_together_each_get_their_own_answers(start):
+    names = [f"FIRM{number}" for number in range(12)]
+    exchange = start(sessions=[{"comp_id": name} for name in names])
+    wires = [exchange.logged_on(name) for name in names]
+    bursts = [
+        b"".join(wire.build("D", wire.order_fields(f"11={n}")) for n in range(80)) + wire.build("5")
+        for wire in wires
+    ]
+    for wire, burst in zip(wires, bursts, strict=True):
+        wire.socket.sendall(burst)
+        wire.socket.shutdown(socket.SHUT_WR)
+    for wire in wires:
+        assert [wire.receive()[11] for _ in range(80)] == [str(n) for n in range(80)]
+        wire.expect("35=5")
+    assert len(exchange.names("bids")) == 12 * 80
