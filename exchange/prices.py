@@ -20,6 +20,8 @@ UNBOUNDED: Final = 1 << 60
 """The signed price of a missing offer or band: above every real one."""
 
 _DECIMAL: Final = re.compile(r"(?=\.?[0-9])0*([0-9]{0,9})(?:\.([0-9]{0,6})0*)?")
+_LONGEST_REMEMBERED: Final = 32
+"""Any number of zeros may pad a price."""
 
 
 def mpv(price: Price) -> Price:
@@ -46,7 +48,7 @@ def unsigned(price: Price | None) -> Price | None:
 
 
 def parse_price(text: str) -> Price:
-    return _PARSED.of(text)
+    return _PARSED.of(text) if len(text) <= _LONGEST_REMEMBERED else _parse(text)
 
 
 def _parse(text: str) -> Price:

@@ -9,7 +9,8 @@ from gateways.fix.chains import Ticket
 from gateways.fix.statuses import Status
 
 MAX_TICKETS: Final = 120_000
-_SAVED_NAMES: Final = 40_000
+_SAVED_CHARACTERS: Final = 1_000_000
+"""Some 40,000 usual names. A count of them would be no bound, as a ClOrdID may be very long."""
 
 
 class Archive(Protocol):
@@ -38,6 +39,7 @@ class Blotter:
         self._names: dict[str, int] = {}
         self._saved_names: dict[str, int] = {}
         """The latest that are committed, since most cancels follow their order closely."""
+        self._characters = 0
         self._last_names: dict[str, str] = {}
         """Most clients count upward, and a name beyond their last needs no search."""
 
@@ -66,6 +68,7 @@ class Blotter:
         session = ticket.session
         name = _name(session, cl_ord_id, ticket.scope)
         self._names[name] = ticket.order_id
+        self._characters += len(name)
         if name > self._last_name(session):
             self._last_names[session] = name
 
@@ -107,9 +110,11 @@ class Blotter:
         """Hand over the tickets and names to commit, and let go of finished and old orders."""
         changed, names = list(self._changed.values()), self._names
         self._changed, self._names = {}, {}
-        if len(self._saved_names) > _SAVED_NAMES:
+        if self._characters > _SAVED_CHARACTERS:
             self._saved_names.clear()
-        self._saved_names.update(names)
+            self._characters = 0
+        else:
+            self._saved_names.update(names)
         for ticket in changed:
             if not ticket.leaves and ticket.request is None:
                 del self._tickets[ticket.order_id]

@@ -26,7 +26,10 @@ class Excerpt:
     def text(self, message: Message) -> str:
         """The same as they go on the wire."""
         tags, picker, template = message.shape.studies.get(self) or self._study(message)
-        return _TEXTS.of((template, picker(message.values))) if tags else ""
+        if not tags:
+            return ""
+        values = picker(message.values)
+        return _TEXTS.of((template, values)) if message.is_usual else template % values
 
     def _study(self, message: Message) -> tuple[tuple[int, ...], Picker, str]:
         position = {tag: at for at, tag in enumerate(message.tags)}

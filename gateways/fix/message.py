@@ -28,7 +28,7 @@ _DATA_TAGS: Final = frozenset(map(str, LENGTH_OF))
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
 _SECRETS: Final = frozenset({554, 925})
 _NOT_DELIMITERS: Final = bytes(set(range(256)) - set(b"=\x01"))
-_LONGEST_USUAL: Final = 2048
+_LONGEST_USUAL: Final = 1024
 
 
 class Shape:
@@ -76,6 +76,11 @@ class Message:
         for at, tag in enumerate(shape.tags):
             fields[tag] = values[at]
         self.type = values[2]
+
+    @property
+    def is_usual(self) -> bool:
+        """No cache keeps any part of a longer message, or a client could make it huge."""
+        return len(self.raw) <= _LONGEST_USUAL
 
     def number(self, tag: int) -> int | None:
         """A field as a whole number, or None if it is absent or anything else."""

@@ -139,16 +139,22 @@ def terms_from(
     """`self_trade` is the session's default, and `participant` is who the session is."""
     fields, (tags, values) = message.fields, _INSTRUCTIONS.pick(message)
     instructions = tags, values, mpid, self_trade, participant
-    return _TERMS.of((instructions, symbol_from(fields), fields.get(38), fields.get(44)))
+    symbol, quantity, limit = symbol_from(fields), fields.get(38), fields.get(44)
+    if message.is_usual:
+        return _TERMS.of((instructions, symbol, quantity, limit))
+    return _terms(_template(instructions), symbol, quantity, limit)
 
 
-def _terms(order: tuple[_Instructions, str, str | None, str | None]) -> Terms:
+def _shared_terms(order: tuple[_Instructions, str, str | None, str | None]) -> Terms:
+    """Like orders share these objects, which is much of a deep book's memory."""
     instructions, symbol, quantity, limit = order
-    template = _TEMPLATES.of(instructions)
+    return _terms(_TEMPLATES.of(instructions), _SYMBOLS.of(symbol), quantity, limit)
+
+
+def _terms(template: Terms, symbol: str, quantity: str | None, limit: str | None) -> Terms:
     if quantity is None:
         raise UnusableOrderError(Reason.INVALID_QUANTITY, 38, "OrderQty(38) is missing")
-    # Like orders share these objects, which is much of a deep book's memory.
-    shares, symbol = _QUANTITIES.of(quantity), _SYMBOLS.of(symbol)
+    shares = _QUANTITIES.of(quantity)
     return replace(template, symbol=symbol, quantity=shares, limit=_price(44, limit))
 
 
@@ -213,7 +219,7 @@ def _template(key: _Instructions) -> Terms:
     )
 
 
-_TERMS: Final = Memo(_terms, SHARED)
+_TERMS: Final = Memo(_shared_terms, SHARED)
 _QUANTITIES: Final = Memo[str, object](lambda text: _quantity(38, text), SHARED)
 _SYMBOLS: Final = Memo[str, str](str, SHARED)
 _TEMPLATES: Final = Memo(_template, 1024)
