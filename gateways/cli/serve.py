@@ -1,7 +1,6 @@
 """`pillarsim serve`"""
 
 import asyncio
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import structlog
 import typer
 
 from gateways.cli.banner import banner
+from gateways.cli.garbage import collect_each_day, collect_rarely
 from gateways.cli.loading import load_settings
 from gateways.cli.logs import configure_logs
 from gateways.cli.options import Config, FixPort, HttpPort, RulebookName
@@ -16,8 +16,6 @@ from gateways.cli.server import on_signal, run_loop, running
 from gateways.cli.settings import Settings
 from gateways.errors import StoppedError
 from gateways.feed.profiles import PROFILES
-
-_COLLECTION_THRESHOLDS = (50_000, 20, 20)
 
 log = structlog.get_logger()
 
@@ -52,13 +50,12 @@ def serve(
 async def _serve(settings: Settings, new_day: bool) -> None:
     stop = asyncio.Event()
     on_signal(stop.set)
+    collect_rarely()
     async with running(settings, new_day) as server:
+        collect_each_day(server.venue)
         failure = server.venue.failure
         failure.add_done_callback(lambda _: stop.set())
         print(banner(server, "running", settings.sessions), flush=True)
-        # Orders make no reference cycles, so collecting often would only walk a deep book.
-        gc.freeze()
-        gc.set_threshold(*_COLLECTION_THRESHOLDS)
         await stop.wait()
     if failure.done():
         raise StoppedError(str(failure.result()))
