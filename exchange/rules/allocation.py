@@ -78,8 +78,11 @@ def _needs_whole_trades(aggressor: Place, first: Place, arriving: bool) -> bool:
         return True
     if not first.order.side.minimums and terms.self_trade is None:
         return False
-    others = (place.order.terms for place in _level_of(first))
-    return any(other.minimum is not None or is_self(terms, other) for other in others)
+    # Compiled, a generator expression stops early only if it is written inside the `any`.
+    return any(
+        other.order.terms.minimum is not None or is_self(terms, other.order.terms)
+        for other in _level_of(first)
+    )
 
 
 def _cancelling_self_trades(aggressor: Place, claims: dict[str, dict[Place, int]]) -> set[Place]:

@@ -117,8 +117,8 @@ def _indication(book: Book, buys: list[_Interest], sells: list[_Interest]) -> In
                 queue.popleft()
     price = _nearest_reference(book, low, high) if paired else None
     if price is None:
-        at_market = (sum(x.quantity for x in side if not x.is_limit) for side in (buys, sells))
-        return Indication(None, 0, next(at_market) - next(at_market))
+        bid, offered = (sum(x.quantity for x in side if not x.is_limit) for side in (buys, sells))
+        return Indication(None, 0, bid - offered)
     bid = sum(each.quantity for each in buys if each.limit >= price)
     offered = sum(each.quantity for each in sells if each.limit >= -price)
     return Indication(price, paired, bid - offered)
