@@ -3,13 +3,13 @@ import sys
 
 from tests.support.exchange import wait_until
 
-# Each instance holds a reference to its class, even one that the collector no longer lists.
+# Each order holds a reference to its kind, even one that the collector no longer lists.
 COUNTING = """
 import os, signal, sys
-from exchange.book.order import Order
+from exchange.book.order import Kind
 from gateways.cli.main import main
 line = b'{"event": "counted", "orders": %d}\\n'
-signal.signal(signal.SIGUSR1, lambda *_: os.write(2, line % sys.getrefcount(Order)))
+signal.signal(signal.SIGUSR1, lambda *_: os.write(2, line % sys.getrefcount(Kind.LIMIT)))
 main()
 """
 
