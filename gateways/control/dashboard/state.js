@@ -1,8 +1,11 @@
 // What the user has chosen, and the latest view. Each panel draws itself from these.
 
+export const symbolInAddress = () =>
+  new URLSearchParams(location.hash.slice(1)).get("symbol") ?? "";
+
 export const state = {
   view: null,
-  symbol: new URLSearchParams(location.hash.slice(1)).get("symbol") ?? "",
+  symbol: symbolInAddress(),
   find: "",
   table: "orders",
   /** The order and the FIX message that the explanation is about. */

@@ -3,7 +3,7 @@
 import { onSubmit } from "./api.js";
 import { $, drawTable, h, item, onPick } from "./dom.js";
 import { aligned, shares } from "./format.js";
-import { ask, on, state } from "./state.js";
+import { ask, on, state, symbolInAddress } from "./state.js";
 
 const input = $("#find input");
 let takeFirstMatch = false;
@@ -47,6 +47,4 @@ onSubmit($("#find"), () => {
   ask({});
 });
 onPick($("#symbols"), "[data-symbol]", ({ symbol }) => choose(symbol));
-window.addEventListener("hashchange", () =>
-  ask({ symbol: new URLSearchParams(location.hash.slice(1)).get("symbol") ?? "" }),
-);
+window.addEventListener("hashchange", () => ask({ symbol: symbolInAddress() }));
