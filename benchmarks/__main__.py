@@ -30,6 +30,7 @@ def _arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--rows", nargs="+", choices=ROWS, default=list(ROWS), help="default: all")
     add_interpreter(parser)
+    add("--peer", choices=("start", "block"), default="start", help="how its acceptor is run")
     add("--quick", action="store_true", help="tiny sizes, which check replies and measure little")
     add("--no-namespace", action="store_true", help="let the peer listen on every interface")
     for size in SIZES:
@@ -49,7 +50,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sizes = {size.name: size.metadata["quick"] for size in SIZES if given.quick}
     sizes |= {size.name: value for size in SIZES if (value := getattr(given, size.name))}
-    plan = Plan(given.python, **sizes)
+    plan = Plan(given.python, given.peer, **sizes)
     setting, lines = machine.described(plan.python), []
     try:
         for row in given.rows:

@@ -1,6 +1,7 @@
 """The peer: a QuickFIX acceptor that answers each request with one ExecutionReport.
 
-Usage: python peer.py PORT COMP_ID...   It works in the current folder, until its input closes.
+Usage: python peer.py start|block PORT COMP_ID...
+It works in the current folder, until its input closes.
 """
 
 import os
@@ -88,15 +89,18 @@ def _attend(port: int) -> None:
     os._exit(0)
 
 
-def main(port: str, *comp_ids: str) -> None:
+def main(how: str, port: str, *comp_ids: str) -> None:
     sessions = "".join(f"[SESSION]\nTargetCompID={comp_id}\n" for comp_id in comp_ids)
     Path("FIX42.xml").write_text(_dictionary())
     Path("peer.cfg").write_text(_SETTINGS.format(port=port) + sessions)
     settings = fix.SessionSettings("peer.cfg")
     acceptor = fix.SocketAcceptor(Acknowledger(), fix.FileStoreFactory(settings), settings)
     threading.Thread(target=_attend, args=(int(port),), daemon=True).start()
-    # Faster than start(), whose own thread makes a Python thread state for every callback.
-    acceptor.block()
+    if how == "block":
+        acceptor.block()
+    else:
+        acceptor.start()
+        threading.Event().wait()
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ def _size(default: int, quick: int, meaning: str) -> Any:
 @dataclass(frozen=True)
 class Plan:
     python: str
+    peer: str = "start"
     rounds: int = _size(5, 1, "rounds of each row")
     orders: int = _size(30_000, 1200, "crossing orders in a round")
     trips: int = _size(4000, 100, "round trips in a round")

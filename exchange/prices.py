@@ -14,6 +14,8 @@ Price = int
 DOLLAR: Final = 1_000_000
 CENT: Final = DOLLAR // 100
 SUB_PENNY: Final = DOLLAR // 10_000
+FINEST_STEP: Final = SUB_PENNY // 2
+"""Every trade, at a midpoint too, is at a multiple of this."""
 MAX_PRICE: Final = 1_000_000 * DOLLAR - CENT
 
 UNBOUNDED: Final = 1 << 60

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from typer.main import get_command
 
 from gateways.cli.loading import load_settings
-from gateways.cli.main import app
+from gateways.cli.main import app_with
 from gateways.cli.settings import Settings, SymbolSettings
 from gateways.faults import InjectedFault
 from gateways.fix.settings import SessionSettings
@@ -57,7 +57,9 @@ def test_every_route_and_command_is_in_the_manual(exchange):
     routes = [plain(f"{method.upper()} {path}") for path in paths for method in paths[path]]
     assert [route for route in routes if route not in plain(PAGES["control-api.md"])] == []
     assert [
-        name for name in get_command(app).commands if f"| `{name} " not in PAGES["commands.md"]
+        name
+        for name in get_command(app_with()).commands
+        if f"| `{name} " not in PAGES["commands.md"]
     ] == []
 
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from gateways.cli.loading import load_settings
 from gateways.cli.logs import configure_logs
-from gateways.cli.main import app
+from gateways.cli.main import app_with
 
 ROOT = Path(__file__).parent.parent
 PAGES = (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
@@ -42,7 +42,7 @@ def with_commands(language):
 
 
 def invoke(*words):
-    return CliRunner().invoke(app, words, catch_exceptions=False)
+    return CliRunner().invoke(app_with(), words, catch_exceptions=False)
 
 
 @pytest.fixture

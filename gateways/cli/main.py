@@ -1,50 +1,41 @@
 """The `pillarsim` command."""
 
 import sys
-from importlib.metadata import version
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from gateways.cli.certify import certify
-from gateways.cli.compare import compare
-from gateways.cli.dictionary import dictionary
-from gateways.cli.explain import explain
-from gateways.cli.export import export
-from gateways.cli.fault import fault
-from gateways.cli.init import init
-from gateways.cli.order import order
-from gateways.cli.quotes import quotes
-from gateways.cli.replay import replay
-from gateways.cli.run import run
-from gateways.cli.serve import serve
 from gateways.errors import UserError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
-    init,
-    serve,
-    order,
-    explain,
-    run,
-    compare,
-    quotes,
-    replay,
-    certify,
-    fault,
-    dictionary,
-):
-    app.command()(command)
-app.add_typer(export, name="export")
+COMMANDS = (
+    *("init", "serve", "order", "explain", "run", "compare", "quotes", "replay", "certify"),
+    *("fault", "dictionary", "export"),
+)
+"""Each has a module of its name here, which holds a function or a group of that name."""
+
+
+def app_with(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for name in commands:
+        command = getattr(import_module(f"gateways.cli.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
+    return app
 
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"pillarsim {version('pillarsim')}")
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
@@ -54,8 +45,10 @@ def _options(
 
 
 def main() -> None:
+    # Importing the other commands would double the time that most of them take.
+    asked = [name for name in sys.argv[1:2] if name in COMMANDS]
     try:
-        app(prog_name="pillarsim")
+        app_with(asked or COMMANDS)(prog_name="pillarsim")
     except UserError as error:
         print(f"pillarsim: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

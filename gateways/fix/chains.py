@@ -41,6 +41,7 @@ class Ticket(Struct, array_like=True, gc=False):
     leaves: int = 0
     filled: int = 0
     notional: int = 0
+    """In units of `FINEST_STEP`, so that the largest order's fits the store's 64 bits."""
     ended: Status | None = None
     """How it ended, unless by filling."""
     replaces: int | None = None

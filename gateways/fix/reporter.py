@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from exchange import events as e
 from exchange.orders import Auction, Part, Side
-from exchange.prices import Price
+from exchange.prices import FINEST_STEP, Price
 from exchange.reasons import Reason
 from gateways.fix.blotter import Blotter
 from gateways.fix.chains import Request, Ticket
@@ -162,7 +162,7 @@ class Reporter:
         deal_id, quantity, price = event.deal_id, event.quantity, event.price
         ticket.leaves -= quantity
         ticket.filled += quantity
-        ticket.notional += quantity * price
+        ticket.notional += quantity * (price // FINEST_STEP)
         if ticket.at_midpoint and not ticket.leaves:
             self._follow(ticket, False)
         exec_id = dispatcher.fill_id(deal_id, liquidity)
@@ -174,7 +174,7 @@ class Reporter:
     def _busted(self, ticket: Ticket, event: e.Busted) -> None:
         """The shares count as never traded, and do not go back on the book."""
         ticket.filled -= event.quantity
-        ticket.notional -= event.quantity * event.price
+        ticket.notional -= event.quantity * (event.price // FINEST_STEP)
         if ticket.leaves:
             _shrink(ticket, event.quantity)
         else:

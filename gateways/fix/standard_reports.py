@@ -3,7 +3,7 @@
 from typing import ClassVar, Final
 
 from exchange.citations import cite, describe
-from exchange.prices import format_price
+from exchange.prices import FINEST_STEP, format_price
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Rulebook
 from gateways.fix.message import join, split
@@ -74,7 +74,8 @@ class Fix42Reports:
             self._stamped, self._stamp = now, format_time(now)
         key = kind, status_of(ticket), leaves > 0, filled > 0
         state = self._states.get(key) or self._states.setdefault(key, self._state(*key))
-        average = format_price((2 * ticket.notional + filled) // (2 * filled) if filled else 0)
+        notional = ticket.notional * FINEST_STEP
+        average = format_price((2 * notional + filled) // (2 * filled) if filled else 0)
         return "8", (
             f"{ticket.route}37={ticket.alias or ticket.order_id or 'NONE'}\x0111={ids}\x01"
             f"17={exec_id}\x01{state}{report.extra}{echo}{self._details(report)}"

@@ -59,6 +59,7 @@ class Store:
             db.execute(f"PRAGMA synchronous = {'FULL' if fsync else 'NORMAL'}")
             db.execute(f"PRAGMA fullfsync = {fsync:d}")
             db.execute(f"PRAGMA wal_autocheckpoint = {_MOST_LOG_PAGES}")
+            db.execute("PRAGMA secure_delete = OFF")  # Some builds zero each page that is freed.
             db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             if read_only:  # One view of the day, whatever a server adds or prunes meanwhile.
                 db.execute("BEGIN")

@@ -24,7 +24,7 @@ from gateways.certification.checks import CHECKS
 from gateways.certification.progress import Progress
 from gateways.certification.results import Report
 from gateways.cli.logs import configure_logs
-from gateways.cli.main import app
+from gateways.cli.main import app_with
 from gateways.cli.settings import Settings
 from gateways.faults import FaultKind
 from gateways.feed.files import FORMATS
@@ -47,7 +47,7 @@ def surface():
         exchange.quote("10.00", "10.05")
         exchange.enter("buy 200 IBM @ 10.01", "sell 100 IBM @ 10.01", "sell 100 IBM @ 10.04")
         sections = {
-            "Commands": commands("pillarsim", get_command(app)),
+            "Commands": commands("pillarsim", get_command(app_with())),
             "Settings": settings(),
             "Routes": routes(exchange),
             "WebSocket": websocket(exchange),

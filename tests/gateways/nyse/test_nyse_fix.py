@@ -157,3 +157,13 @@ def test_stock_quickfix_takes_auction_reports_their_busts_and_their_copies(
             assert [c[17] for c in copied if c[50] == "STOCK"] == [r[17] for r in reports]
             assert {(c[40], c[59]) for c in copied if c[11] in ("LOC", "S2")} == {spellings[name]}
     assert trades(nyse) == [("MOO", "S1", 100), ("MOC", "S2", 200), ("LOC", "S2", 100)]
+
+
+def test_the_largest_auction_orders_trade_at_the_highest_prices(start):
+    exchange = start(rulebook="nyse-2024", symbols=[{"name": "IBM", "prior_close": "999999"}])
+    client = exchange.client(exchange_comp_id="XNYS")
+    for side in ("buy", "sell"):
+        client.order(f"{side} 25000000 IBM @ 999999 on-close")
+    client.drain()
+    exchange.call("POST", "/api/symbols/IBM/auction", kind="closing")
+    assert [(fill[14], fill[6]) for fill in client.drain()] == [("25000000", "999999.00")] * 2
