@@ -35,6 +35,19 @@ def on_mpv(price: Price) -> bool:
     return price % mpv(price) == 0
 
 
+def best_bid(one: Price | None, other: Price | None) -> Price | None:
+    return max(one, other) if one and other else one or other
+
+
+def best_offer(one: Price | None, other: Price | None) -> Price | None:
+    return min(one, other) if one and other else one or other
+
+
+def midpoint_of(pbb: Price | None, pbo: Price | None) -> Price | None:
+    """There is none in a one-sided, locked or crossed market (Rule 7.31(d)(3)(B))."""
+    return (pbb + pbo) // 2 if pbb and pbo and pbb < pbo else None
+
+
 def below(price: Price) -> Price:
     """The nearest valid price that is less aggressive than a signed price."""
     return round_down(price - 1)

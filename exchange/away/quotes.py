@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.prices import Price
+from exchange.prices import Price, best_bid, best_offer, midpoint_of
 
 
 class Quotes(Struct, frozen=True, array_like=True, gc=False):
@@ -15,19 +15,12 @@ class Quotes(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def pbb(self) -> Price | None:
-        away, own = self.away_bid, self.own_bid
-        return max(away, own) if away and own else away or own
+        return best_bid(self.away_bid, self.own_bid)
 
     @property
     def pbo(self) -> Price | None:
-        away, own = self.away_offer, self.own_offer
-        return min(away, own) if away and own else away or own
+        return best_offer(self.away_offer, self.own_offer)
 
     @property
     def midpoint(self) -> Price | None:
         return midpoint_of(self.pbb, self.pbo)
-
-
-def midpoint_of(pbb: Price | None, pbo: Price | None) -> Price | None:
-    """There is none in a one-sided, locked or crossed market (Rule 7.31(d)(3)(B))."""
-    return (pbb + pbo) // 2 if pbb and pbo and pbb < pbo else None

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exchange.away.quotes import Quotes, midpoint_of
+from exchange.away.quotes import Quotes
 from exchange.book.order import Order, Place
 from exchange.book.side import BookSide
 from exchange.book.wheels import Wheels
 from exchange.events import Event, Priced
 from exchange.orders import Part, Phase, Side
-from exchange.prices import UNBOUNDED, Price, unsigned
+from exchange.prices import UNBOUNDED, Price, best_bid, best_offer, midpoint_of, unsigned
 from exchange.reasons import Reason
 from exchange.rules.rulebooks import Allocation, Rulebook
 from exchange.terms import Listing
@@ -112,7 +112,8 @@ class Book:
     def set_quotes(self, quotes: Quotes) -> None:
         buys, sells = self.buys, self.sells
         self.quotes = quotes
-        pbb, pbo = quotes.pbb, quotes.pbo
+        pbb = best_bid(quotes.away_bid, quotes.own_bid)
+        pbo = best_offer(quotes.away_offer, quotes.own_offer)
         midpoint = midpoint_of(pbb, pbo)
         buys.pbo = UNBOUNDED if pbo is None else pbo
         sells.pbo = UNBOUNDED if pbb is None else -pbb

@@ -26,14 +26,6 @@ class Kind(StrEnum):
     PRIMARY_PEG = auto()
     MARKET_PEG = auto()
 
-    @staticmethod
-    def of(terms: Terms) -> Kind:
-        if terms.type in _KIND_OF_TYPE:
-            return _KIND_OF_TYPE[terms.type]
-        if terms.alo:
-            return Kind.ALO
-        return Kind.NON_DISPLAYED if terms.hidden else Kind.LIMIT
-
 
 _KIND_OF_TYPE: Final = {
     OrderType.MPL: Kind.MPL,
@@ -42,6 +34,14 @@ _KIND_OF_TYPE: Final = {
     OrderType.MARKET_PEG: Kind.MARKET_PEG,
 }
 _MAY_ROUTE: Final = frozenset({Kind.LIMIT, Kind.MARKET})
+
+
+def _kind_of(terms: Terms) -> Kind:
+    if terms.type in _KIND_OF_TYPE:
+        return _KIND_OF_TYPE[terms.type]
+    if terms.alo:
+        return Kind.ALO
+    return Kind.NON_DISPLAYED if terms.hidden else Kind.LIMIT
 
 
 class Replacement(NamedTuple):
@@ -74,7 +74,7 @@ class Order:
         self.id = order_id
         self.terms = terms
         self.side = side
-        self.kind = Kind.of(terms)
+        self.kind = _kind_of(terms)
         self.limit: Price = UNBOUNDED if terms.limit is None else terms.limit * side.sign
         """A Market Order's is set from its collar when it arrives."""
         self.routable = self.kind in _MAY_ROUTE and (

@@ -9,8 +9,8 @@ from gateways.fix.chains import Ticket
 from gateways.fix.statuses import Status
 
 MAX_TICKETS: Final = 120_000
-_SAVED_CHARACTERS: Final = 1_000_000
-"""Some 40,000 usual names. A count of them would be no bound, as a ClOrdID may be very long."""
+_SPARE_NAMES: Final = 10_000
+_LONGEST_KEPT_NAME: Final = 128
 
 
 class Archive(Protocol):
@@ -38,8 +38,7 @@ class Blotter:
         self._changed: dict[int, Ticket] = {}
         self._names: dict[str, int] = {}
         self._saved_names: dict[str, int] = {}
-        """The latest that are committed, since most cancels follow their order closely."""
-        self._characters = 0
+        """Those of the tickets in memory, and some others, so that a cancel needs no search."""
         self._last_names: dict[str, str] = {}
         """Most clients count upward, and a name beyond their last needs no search."""
 
@@ -68,7 +67,6 @@ class Blotter:
         session = ticket.session
         name = _name(session, cl_ord_id, ticket.scope)
         self._names[name] = ticket.order_id
-        self._characters += len(name)
         if name > self._last_name(session):
             self._last_names[session] = name
 
@@ -110,18 +108,25 @@ class Blotter:
         """Hand over the tickets and names to commit, and let go of finished and old orders."""
         changed, names = list(self._changed.values()), self._names
         self._changed, self._names = {}, {}
-        if self._characters > _SAVED_CHARACTERS:
-            self._saved_names.clear()
-            self._characters = 0
-        else:
-            self._saved_names.update(names)
         for ticket in changed:
             if not ticket.leaves and ticket.request is None:
                 del self._tickets[ticket.order_id]
         if len(self._tickets) > MAX_TICKETS:
             self._has_all = False
             self._tickets = dict(list(self._tickets.items())[-MAX_TICKETS * 3 // 4 :])
+        self._save(names)
         return changed, names
+
+    def _save(self, names: dict[str, int]) -> None:
+        saved, tickets = self._saved_names, self._tickets
+        for name, order_id in names.items():
+            if order_id in tickets and len(name) <= _LONGEST_KEPT_NAME:
+                saved[name] = order_id
+            else:
+                saved.pop(name, None)
+        if len(saved) > len(tickets) * 3 // 2 + _SPARE_NAMES:
+            latest = {order_id: name for name, order_id in saved.items() if order_id in tickets}
+            self._saved_names = {name: order_id for order_id, name in latest.items()}
 
     def _last_name(self, session: str) -> str:
         name = self._last_names.get(session)

@@ -36,7 +36,7 @@ class Shape:
 
     __slots__ = ("blank", "has_data", "has_secrets", "studies", "tags")
 
-    def __init__(self, names: tuple[str, ...]) -> None:
+    def __init__(self, names: list[str]) -> None:
         self.tags = tuple([_number(name) for name in names])
         self.blank = dict.fromkeys(self.tags, "")
         """A copy of this is filled faster than an empty dict, which must grow twice."""
@@ -46,8 +46,8 @@ class Shape:
         """What others have worked out from the tags, each under a key of its own."""
 
 
-def _new_shape(names: tuple[str, ...]) -> Shape:
-    return Shape(names)
+def _new_shape(names: str) -> Shape:
+    return Shape(names.split(SOH))
 
 
 _USUAL_SHAPES: Final = Memo(_new_shape, 1024)
@@ -62,11 +62,11 @@ class Message:
         parts = text.replace("=", SOH).split(SOH)
         # That is right if each field has one "=", and none is a data field, which may hold an SOH.
         is_plain = raw.translate(None, _NOT_DELIMITERS) == b"=\x01" * (len(parts) // 2)
-        shape = _shape_of(tuple(parts[:-1:2]), raw) if is_plain else None
+        shape = _shape_of(parts[:-1:2], raw) if is_plain else None
         values = parts[1::2]
         if shape is None or shape.has_data:
             pairs = _split_around_data(text)
-            shape = _shape_of(tuple([name for name, _ in pairs]), raw)
+            shape = _shape_of([name for name, _ in pairs], raw)
             values = [value for _, value in pairs]
         self.raw = raw
         self.shape = shape
@@ -100,8 +100,8 @@ class Message:
         return join(shown).encode("latin-1")
 
 
-def _shape_of(names: tuple[str, ...], raw: bytes) -> Shape:
-    return _USUAL_SHAPES.of(names) if len(raw) <= _LONGEST_USUAL else Shape(names)
+def _shape_of(names: list[str], raw: bytes) -> Shape:
+    return _USUAL_SHAPES.of(SOH.join(names)) if len(raw) <= _LONGEST_USUAL else Shape(names)
 
 
 def _number(name: str) -> int:

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.patches
 def deep(start, monkeypatch):
     """CLIENT1 has 20 orders, of which memory holds at most the last four."""
     monkeypatch.setattr(blotter, "MAX_TICKETS", 4)
-    monkeypatch.setattr(blotter, "_SAVED_CHARACTERS", 30)
+    monkeypatch.setattr(blotter, "_SPARE_NAMES", 0)
     sessions = [{"comp_id": "CLIENT1", "cancel_on_disconnect": 1}, {"comp_id": "CLIENT2"}]
     exchange = start(sessions=sessions)
     wire = exchange.logged_on()
