@@ -5,6 +5,7 @@ import time
 from collections import deque
 from typing import Final, Protocol
 
+from gateways.fix.polling import Poller
 from gateways.venue import Venue
 
 MESSAGES_PER_SHARED_TURN: Final = 500
@@ -25,12 +26,15 @@ class Rota:
         self._waiting: deque[Reader] = deque()
         self._last: Reader | None = None
         self._ended = 0
+        self._poller = Poller()
 
     def serve(self, reader: Reader) -> None:
         """At once if the venue is idle, and else once the event loop has read every socket."""
-        is_busy = reader is not self._last and time.monotonic_ns() - self._ended < _BACK_TO_BACK
+        idle = time.monotonic_ns() - self._ended
+        is_busy = reader is not self._last and idle < _BACK_TO_BACK
         if not (is_busy or self._waiting):
             self.serve_alone(reader)
+            self._poller.expect_more(idle, self._ended)
             return
         if not self._waiting:
             asyncio.get_running_loop().call_soon(self.serve_waiting)
