@@ -5,7 +5,7 @@ FROM ${BASE_IMAGE} AS build
 # pip reads these two, so that a folder of wheels can stand in for the index.
 ARG PIP_NO_INDEX
 ARG PIP_FIND_LINKS
-# With a compiler the order path is compiled, and twice as fast. It stays out of the image.
+# With a compiler the order path is compiled, and nearly twice as fast. It stays out of the image.
 RUN command -v gcc || [ -n "$PIP_NO_INDEX" ] \
     || { apt-get update -qq && apt-get install -qq --no-install-recommends gcc libc6-dev; } \
     || echo "No C compiler: building pure Python."
