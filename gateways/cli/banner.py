@@ -17,7 +17,8 @@ def banner(server: Server, doing: str, sessions: Sequence[SessionSettings]) -> s
     settings, day = server.settings, server.venue.day
     open_orders = sum(len(book.orders) for book in day.sequencer.books.values())
     open_orders -= len(day.blotter.open_tickets(BACKGROUND))
-    state = "new" if day.is_new else f"resumed with {open_orders} open orders"
+    noun = "order" if open_orders == 1 else "orders"
+    state = "new" if day.is_new else f"resumed with {open_orders} open {noun}"
     symbols = [
         f"{each.name} {format_price(each.prior_close)}" if each.prior_close else each.name
         for each in settings.symbols
